@@ -1,0 +1,1 @@
+"""The science and the vocabulary. No Qt, no SQL, no ports."""

@@ -1,0 +1,1 @@
+"""The contract that every analysis keeps, and the list of analyses."""

@@ -1,0 +1,72 @@
+"""An analysis declares its inputs and settings, and is a function from those to a `Result`."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import tzinfo
+from typing import TYPE_CHECKING, Any
+
+from core.analysis.result import Result
+from core.analysis.settings import Settings
+from core.campaign import Details, Platform, PlatformKind
+from core.errors import MissingInput
+from core.maps.layers import LineLayer
+from core.platform_data import PlatformData
+from core.progress import Progress
+from core.wording import listed
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True)
+class Role:
+    """A platform that an analysis reads. The text setting called `setting` names it where there are several."""
+
+    setting: str
+    kind: PlatformKind
+    holds: str
+    required: bool = True
+
+    def resolve(self, platforms: Sequence[Platform], name: str | None) -> Platform | None:
+        candidates = [platform for platform in platforms if platform.kind == self.kind]
+        names = listed([platform.name for platform in candidates], "or")
+        if name:
+            for platform in candidates:
+                if platform.name.casefold() == name.casefold():
+                    return platform
+            remedy = f"Set {self.setting} to {names}." if candidates else "Add it first."
+            raise MissingInput(f"The campaign has no {self.kind} platform called {name!r}. {remedy}")
+        if len(candidates) > 1:
+            raise MissingInput(f"The campaign has several {self.kind} platforms. Set {self.setting} to {names}.")
+        if not candidates and self.required:
+            raise MissingInput(f"The campaign has no {self.kind} platform. Add one and import {self.holds} into it.")
+        return candidates[0] if candidates else None
+
+
+@dataclass(frozen=True)
+class Inputs:
+    details: Details
+    platforms: Mapping[str, PlatformData | None]  # by the setting of each role
+
+
+@dataclass(frozen=True)
+class Scene:
+    """What a painter may draw from."""
+
+    result: Result
+    zone: tzinfo
+    streets: Sequence[LineLayer] = ()
+    simulated: bool = False
+
+
+Painter = Callable[["Figure", Scene, str], None]  # the last argument is the chart's subject
+
+
+@dataclass(frozen=True)
+class Analysis:
+    title: str
+    question: str
+    roles: tuple[Role, ...]
+    settings: type[Settings]
+    run: Callable[[Inputs, Any, Progress], Result]
+    painters: Callable[[], Mapping[str, Painter]]  # a function, so that a run does not wait for matplotlib

@@ -1,0 +1,125 @@
+"""What an analysis returns. Storage, the result page, the report and the exports need nothing else."""
+
+import math
+from dataclasses import dataclass, field
+from datetime import tzinfo
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from core.maps.layers import Layer
+from core.times import readable
+from core.variables import FORMULAS
+from core.wording import number, with_unit
+
+TIME_COLUMNS = ("time", "start", "end")
+
+
+@dataclass(frozen=True)
+class Value:
+    """`uncertainty` is one standard deviation. The result page and the report lead with `headline` values."""
+
+    label: str
+    value: float
+    unit: str = ""
+    uncertainty: float | None = None
+    headline: bool = False
+
+    @property
+    def text(self) -> str:
+        if isinstance(self.value, int):
+            return f"{self.value:,}"
+        if self.uncertainty is None or not 0 < self.uncertainty < math.inf:
+            return number(self.value)
+        decimals = max(1 - math.floor(math.log10(self.uncertainty)), 0)
+        return f"{self.value:.{decimals}f} ± {self.uncertainty:.{decimals}f}"
+
+
+@dataclass(frozen=True)
+class Heading:
+    """How a column is shown: to `decimals` places if given, else to four significant figures."""
+
+    label: str
+    unit: str = ""
+    decimals: int | None = None
+
+    @property
+    def title(self) -> str:
+        return with_unit(self.label, self.unit)
+
+
+@dataclass(frozen=True)
+class Table:
+    """`time`, `start` and `end` hold microseconds since 1970. A report prints the `report_columns`, if any."""
+
+    title: str
+    rows: pd.DataFrame
+    headings: dict[str, Heading]
+    report_columns: tuple[str, ...] = ()
+
+    @classmethod
+    def of(
+        cls, title: str, rows: Any, headings: dict[str, Heading], report_columns: tuple[str, ...] | None = None
+    ) -> "Table":
+        """The columns of `rows` that `headings` names, in that order; by default a report prints them all."""
+        frame = pd.DataFrame(rows)
+        if len(frame):
+            headings = {name: heading for name, heading in headings.items() if name in frame}
+        printed = tuple(name for name in (headings if report_columns is None else report_columns) if name in headings)
+        return cls(title, frame.reindex(columns=list(headings)).reset_index(drop=True), headings, printed)
+
+    def is_numeric(self, column: str) -> bool:
+        return column not in TIME_COLUMNS and self.rows[column].dtype.kind in "fiu"
+
+    def text(self, row: int, column: str, zone: tzinfo) -> str:
+        value = self.rows[column].iat[row]
+        if isinstance(value, str):
+            return FORMULAS.get(value, value) if column == "gas" else value
+        if column in TIME_COLUMNS:
+            return readable(value, zone)
+        if isinstance(value, bool | np.bool_):
+            return "yes" if value else "no"
+        if isinstance(value, int | np.integer):
+            return str(value)
+        decimals = self.headings[column].decimals
+        return number(value, 4) if decimals is None or math.isnan(value) else f"{value:.{decimals}f}"
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A figure that the analysis's painter of this `kind` draws from the stored result, about `subject`."""
+
+    name: str
+    title: str
+    caption: str
+    kind: str
+    subject: str = ""
+
+
+@dataclass
+class Result:
+    findings: list[str] = field(default_factory=list)
+    values: dict[str, Value] = field(default_factory=dict)
+    tables: dict[str, Table] = field(default_factory=dict)
+    charts: list[Chart] = field(default_factory=list)
+    layers: dict[str, Layer] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    method: str = ""
+
+    def add_layer(self, layer: Layer) -> None:
+        self.layers[layer.name] = layer
+
+
+@dataclass(frozen=True)
+class Run:
+    """A stored result's label. `inputs` names the platform that played each role."""
+
+    id: int
+    analysis: str
+    made: int
+    version: str
+    settings: dict[str, Any]
+    inputs: dict[str, str | None]
+    fingerprint: str
+    simulated: bool

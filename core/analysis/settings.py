@@ -1,0 +1,169 @@
+"""Settings are declared once, and that declaration feeds the form, the command line and validation."""
+
+import types
+import typing
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal, TypeVar
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic.fields import FieldInfo
+
+from core.errors import SettingsProblem
+from core.wording import suggestion
+
+
+class Settings(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+SettingsT = TypeVar("SettingsT", bound=Settings)
+Kind = Literal["number", "integer", "switch", "text", "choice", "numbers", "group", "numbered groups"]
+
+
+def setting(
+    default: Any,
+    label: str,
+    unit: str = "",
+    limits: tuple[float, float] | None = None,
+    help: str = "",
+    main: bool = False,
+    empty: str = "",
+) -> Any:
+    """Declare a setting. The form shows `main` ones and folds the rest; `empty` says what no value means."""
+    extra: dict[str, Any] = {"unit": unit, "limits": limits, "main": main, "empty": empty}
+    bounds: dict[str, Any] = {"ge": limits[0], "le": limits[1]} if limits and not isinstance(default, tuple) else {}
+    return Field(default, title=label, description=help, json_schema_extra=extra, **bounds)
+
+
+@dataclass(frozen=True)
+class SettingInfo:
+    key: str  # dotted
+    kind: Kind
+    label: str
+    help: str
+    default: Any
+    optional: bool
+    choices: tuple[str, ...]
+    children: tuple["SettingInfo", ...]
+    unit: str
+    limits: tuple[float, float] | None
+    main: bool
+    empty: str
+
+    @property
+    def name(self) -> str:
+        return self.key.rsplit(".", 1)[-1]
+
+
+def _describe_field(key: str, field: FieldInfo) -> SettingInfo:
+    annotation: Any = field.annotation
+    optional = typing.get_origin(annotation) in (types.UnionType, typing.Union)
+    if optional:
+        annotation = typing.get_args(annotation)[0]
+    origin, arguments = typing.get_origin(annotation), typing.get_args(annotation)
+    children: tuple[SettingInfo, ...] = ()
+    kind: Kind
+    if origin is dict:
+        kind, children = "numbered groups", describe(arguments[1], f"{key}.N.")
+    elif origin is not None:
+        kind = "choice" if origin is Literal else "numbers"
+    elif issubclass(annotation, Settings):
+        kind, children = "group", describe(annotation, f"{key}.")
+    else:
+        simple: dict[type, Kind] = {float: "number", int: "integer", bool: "switch", str: "text"}
+        kind = simple[annotation]
+    extra = typing.cast(dict[str, Any], field.json_schema_extra)
+    choices = arguments if kind == "choice" else ()
+    return SettingInfo(
+        key, kind, field.title or key, field.description or "", field.default, optional, choices, children, **extra
+    )
+
+
+def describe(model: type[Settings], prefix: str = "") -> tuple[SettingInfo, ...]:
+    return tuple(_describe_field(prefix + name, field) for name, field in model.model_fields.items())
+
+
+def leaves(infos: tuple[SettingInfo, ...]) -> Iterator[SettingInfo]:
+    for info in infos:
+        yield from leaves(info.children) if info.children else [info]
+
+
+def _find(model: type[Settings], key: str) -> SettingInfo:
+    known = {info.key: info for info in leaves(describe(model))}
+    general = ".".join("N" if part.isdecimal() else part for part in key.split("."))
+    if general not in known or "N" in key.split("."):
+        raise SettingsProblem(f"There is no setting {key!r}. {suggestion(key, known)}")
+    return known[general]
+
+
+def flatten(values: Mapping[Any, Any], prefix: str = "") -> dict[str, Any]:
+    """Nested values under dotted keys."""
+    flat: dict[str, Any] = {}
+    for name, value in values.items():
+        flat |= flatten(value, f"{prefix}{name}.") if isinstance(value, Mapping) else {f"{prefix}{name}": value}
+    return flat
+
+
+def _from_text(info: SettingInfo, text: str) -> Any:
+    text = text.strip()
+    if info.optional and (not text or (info.kind != "text" and text.lower() == "none")):
+        return None
+    if info.kind == "numbers":
+        return [part for part in text.strip("[]").split(",") if part.strip()]
+    return text.lower() if info.kind == "choice" else text
+
+
+def build(model: type[SettingsT], values: Mapping[str, Any]) -> SettingsT:
+    """Settings from nested or dotted keys. Values may be text, as typed on the command line."""
+    nested: dict[str, Any] = {}
+    for key, value in flatten(values).items():
+        info = _find(model, key)
+        *parents, name = key.split(".")
+        place = nested
+        for parent in parents:
+            place = place.setdefault(parent, {})
+        place[name] = _from_text(info, value) if isinstance(value, str) else value
+    try:
+        return model.model_validate(nested)
+    except ValidationError as error:
+        raise SettingsProblem(" ".join(_explain(model, problem) for problem in error.errors())) from None
+
+
+def _explain(model: type[Settings], problem: Mapping[str, Any]) -> str:
+    if problem["type"] == "value_error":
+        return str(problem["ctx"]["error"])
+    location = problem["loc"][:-1] if isinstance(problem["loc"][-1], int) else problem["loc"]
+    key = ".".join(str(part) for part in location)
+    info = _find(model, key)
+    if info.kind == "choice":
+        wanted = f"one of {', '.join(info.choices)}"
+    elif info.limits:
+        noun = {"integer": "a whole number", "numbers": "numbers"}.get(info.kind, "a number")
+        wanted = f"{noun} from {info.limits[0]:g} to {info.limits[1]:g} {info.unit}".strip()
+    else:
+        wanted = "true or false" if info.kind == "switch" else info.kind
+    point = ", with a point for decimals" if info.kind == "number" and "," in str(problem["input"]) else ""
+    return f"{info.label} ({key}) is {problem['input']!r}, but must be {wanted}{point}."
+
+
+def as_text(value: Any) -> str:
+    """A setting's value as it would be typed."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, list | tuple):
+        return ",".join(as_text(item) for item in value)
+    return "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+def summary(model: type[Settings], values: Mapping[str, Any]) -> list[tuple[str, str, bool]]:
+    """Label, value with unit, and whether it differs from the default, for each setting that has a value."""
+    groups = {info.key: info.label for info in describe(model) if info.children}
+    rows = []
+    for key, value in flatten(values).items():
+        if value is not None:
+            info, parts = _find(model, key), key.split(".")
+            group = " ".join([groups[parts[0]], *parts[1:-1]]) + ": " if len(parts) > 1 else ""
+            text = as_text(value)
+            rows.append((group + info.label, f"{text} {info.unit}".strip(), text != as_text(info.default)))
+    return rows

@@ -1,0 +1,1 @@
+"""The simulated neighbourhood: a seeded forward model with known sources."""

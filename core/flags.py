@@ -1,0 +1,32 @@
+"""Why a value is not to be trusted. The numbers are stored in campaigns, so they never change."""
+
+from enum import IntEnum
+
+
+class Flag(IntEnum):
+    GOOD = 0
+    IMPLAUSIBLE = 1
+    NO_FIX = 2
+    WARM_UP = 3
+    INSTRUMENT_FAULT = 4
+    ALL_ZERO = 5
+    VALVE_SWITCH = 6
+    GAP_FILLED = 7
+    GPS_JUMP = 8
+
+    @property
+    def reason(self) -> str:
+        return _REASONS[self]
+
+
+_REASONS = {
+    Flag.GOOD: "good",
+    Flag.IMPLAUSIBLE: "outside the plausible range",
+    Flag.NO_FIX: "no GPS fix",
+    Flag.WARM_UP: "instrument warming up",
+    Flag.INSTRUMENT_FAULT: "instrument reports a fault",
+    Flag.ALL_ZERO: "zeros in place of readings",
+    Flag.VALVE_SWITCH: "valve switching",
+    Flag.GAP_FILLED: "gap-filled, not measured",
+    Flag.GPS_JUMP: "GPS jump",
+}

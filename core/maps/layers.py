@@ -1,0 +1,99 @@
+"""What can be drawn on a map: a grid of values, lines and named points."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.arrays import Floats, Integers
+from core.maps.grid import Grid
+
+
+@dataclass(frozen=True)
+class GridLayer:
+    """Values in some cells of a grid. `cells` is sorted."""
+
+    name: str
+    title: str
+    unit: str
+    grid: Grid
+    cells: Integers
+    values: Floats
+    in_report: bool = True
+    marks: str = ""  # the name of a point layer that belongs on top of this one
+
+    @property
+    def bounds(self) -> tuple[float, float, float, float]:
+        """West, east, south and north edges [m]."""
+        east, north = self.grid.centres(self.cells)
+        half = self.grid.size / 2
+        return east.min() - half, east.max() + half, north.min() - half, north.max() + half
+
+    def sample(self, easting: Floats, northing: Floats) -> Floats:
+        cells = self.grid.cell_of(easting, northing)
+        found = np.minimum(np.searchsorted(self.cells, cells), len(self.cells) - 1)
+        return np.where(self.cells[found] == cells, self.values[found], np.nan)
+
+    def raster(self, most: int = 2000) -> tuple[Floats, tuple[float, float, float, float]]:
+        """The values as an image, row 0 in the south, and its bounds.
+
+        Past `most` pixels a side, a pixel shows the highest of several cells, so that no hot spot vanishes.
+        """
+        columns, rows = self.grid.indices(self.cells)
+        columns, rows = columns - columns.min(), rows - rows.min()
+        factor = int(max(columns.max(), rows.max())) // most + 1
+        image = np.full((rows.max() // factor + 1, columns.max() // factor + 1), np.nan)
+        np.fmax.at(image, (rows // factor, columns // factor), self.values)
+        west, _, south, _ = self.bounds
+        pixel = factor * self.grid.size
+        return image, (west, west + image.shape[1] * pixel, south, south + image.shape[0] * pixel)
+
+
+@dataclass(frozen=True)
+class LineLayer:
+    """Lines in degrees, with NaN between one and the next."""
+
+    name: str
+    title: str
+    latitude: Floats
+    longitude: Floats
+
+    def lines(self) -> list[Floats]:
+        """Each line as rows of longitude and latitude."""
+        points = np.column_stack([self.longitude, self.latitude])
+        parts = np.split(points, np.flatnonzero(np.isnan(self.latitude)))
+        return [line for part in parts if len(line := part[~np.isnan(part[:, 1])]) > 1]
+
+
+@dataclass(frozen=True)
+class PointLayer:
+    """Points in degrees, each with a short label and a longer description."""
+
+    name: str
+    title: str
+    latitude: Floats
+    longitude: Floats
+    labels: list[str]
+    descriptions: list[str]
+
+
+Layer = GridLayer | LineLayer | PointLayer
+
+COLOUR_MAP = "viridis"  # even in lightness, and safe for the common kinds of colour blindness
+
+
+def colour_range(values: Floats) -> tuple[float, float]:
+    """Limits that a few extreme values do not stretch."""
+    finite = values[np.isfinite(values)]
+    if not len(finite):
+        return 0.0, 1.0
+    low, high = np.percentile(finite, [1, 99.5])
+    if high <= low:
+        low, high = finite.min(), finite.max()
+    return (float(low), float(high)) if high - low > 1e-9 * abs(high) else (float(low) - 0.5, float(high) + 0.5)
+
+
+def scale_bar_length(width: float) -> tuple[float, str]:
+    """A round length [m] of at most a quarter of `width` [m], and its label."""
+    power = 10 ** np.floor(np.log10(max(width, 1e-3) / 4))
+    length = float(max(factor * power for factor in (1, 2, 5) if factor == 1 or factor * power <= width / 4))
+    return length, f"{length / 1000:g} km" if length >= 1000 else f"{length:g} m"

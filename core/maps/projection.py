@@ -1,0 +1,50 @@
+"""Between degrees and metres."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pyproj import Transformer
+
+from core.arrays import Floats
+
+_WGS84 = 4326
+
+
+@cache
+def _transformer(source: int, target: int) -> Transformer:
+    return Transformer.from_crs(source, target, always_xy=True)
+
+
+def transform(source: int, target: int, x: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
+    """Between two EPSG systems; east comes first in both."""
+    shape = np.shape(x)
+    # Lists of one are padded because pyproj takes them for scalars.
+    east, north = _transformer(source, target).transform(*(np.append(np.asarray(v, float), [0, 0]) for v in (x, y)))
+    return east[:-2].reshape(shape), north[:-2].reshape(shape)
+
+
+@dataclass(frozen=True)
+class Projection:
+    """A UTM zone."""
+
+    epsg: int
+
+    @classmethod
+    def around(cls, latitude: float, longitude: float) -> "Projection":
+        zone = int((longitude + 180) // 6) % 60 + 1
+        return cls((32600 if latitude >= 0 else 32700) + zone)
+
+    @property
+    def name(self) -> str:
+        return f"UTM {self.epsg % 100}{'N' if self.epsg < 32700 else 'S'}"
+
+    def to_metres(self, latitude: ArrayLike, longitude: ArrayLike) -> tuple[Floats, Floats]:
+        """Easting and northing."""
+        return transform(_WGS84, self.epsg, longitude, latitude)
+
+    def to_degrees(self, easting: ArrayLike, northing: ArrayLike) -> tuple[Floats, Floats]:
+        """Latitude and longitude."""
+        longitude, latitude = transform(self.epsg, _WGS84, easting, northing)
+        return latitude, longitude

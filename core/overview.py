@@ -1,0 +1,86 @@
+"""All that a campaign holds, without the bulk: what the window lists and the report prints."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+
+from core.analysis.registry import ANALYSES, find_analysis
+from core.analysis.result import Run
+from core.campaign import Details, Edit, LayerInfo, LogEntry, Platform, SeriesInfo, Source
+from core.edits import is_left_out
+from core.errors import CampaignProblem
+from core.variables import VARIABLES
+from core.wording import listed
+
+
+@dataclass(frozen=True)
+class Overview:
+    details: Details
+    platforms: list[Platform]
+    sources: list[Source]
+    series: list[SeriesInfo]
+    edits: list[Edit]
+    layers: list[LayerInfo]
+    runs: list[Run]
+    log_book: list[LogEntry]
+
+    @property
+    def simulated(self) -> bool:
+        return any(source.simulated for source in self.sources)
+
+    def platform(self, name: str) -> Platform:
+        for platform in self.platforms:
+            if platform.name.casefold() == name.strip().casefold():
+                return platform
+        others = f"Use {listed([one.name for one in self.platforms], 'or')}, or add" if self.platforms else "Add"
+        raise CampaignProblem(f"The campaign has no platform {name!r}. {others} it with `fluxvan platform`.")
+
+    def source(self, source_id: int) -> Source:
+        for source in self.sources:
+            if source.id == source_id:
+                return source
+        raise CampaignProblem(f"The campaign has no source {source_id}. `fluxvan list` shows their numbers.")
+
+    def run(self, run_id: int) -> Run:
+        for run in self.runs:
+            if run.id == run_id:
+                return run
+        known = f"Its runs are {listed(run.id for run in self.runs)}." if self.runs else "Make one with `fluxvan run`."
+        raise CampaignProblem(f"The campaign has no run {run_id}. {known}")
+
+    def latest_runs(self) -> list[Run]:
+        latest = {run.analysis: run for run in self.runs}
+        return [latest[name] for name in ANALYSES if name in latest]
+
+    def sources_of(self, platform: Platform) -> list[Source]:
+        return [source for source in self.sources if source.platform_id == platform.id]
+
+    def sources_in_use(self, platform: Platform) -> list[Source]:
+        return [source for source in self.sources_of(platform) if not is_left_out(self.edits, source.id)]
+
+    def series_of(self, source: Source) -> list[SeriesInfo]:
+        return [info for info in self.series if info.source_id == source.id]
+
+    def variable_labels(self, source: Source) -> list[str]:
+        heights = ((info, "" if info.height is None else f" at {info.height:g} m") for info in self.series_of(source))
+        return [VARIABLES[info.variable].label + height for info, height in heights]
+
+    def fingerprint(self, inputs: Mapping[str, str | None]) -> str:
+        """Changes whenever anything does that an analysis of the platforms named in `inputs` can see."""
+        seen: list[object] = [self.details.timezone, self.details.country]
+        for platform in self.platforms:
+            if platform.name in inputs.values():
+                edits = [edit for edit in self.edits if edit.platform_id == platform.id and edit.undone is None]
+                seen += [
+                    asdict(platform),
+                    [(source.sha256, source.options) for source in self.sources_of(platform)],
+                    [(edit.kind, edit.source_id, edit.parameters) for edit in edits],
+                ]
+        return hashlib.sha256(json.dumps(seen, sort_keys=True).encode()).hexdigest()
+
+    def is_out_of_date(self, run: Run) -> bool:
+        roles = find_analysis(run.analysis).roles if run.analysis in ANALYSES else ()
+        kinds = {platform.kind for platform in self.platforms}
+        gained = any(run.inputs.get(role.setting) is None and role.kind in kinds for role in roles)
+        return gained or self.fingerprint(run.inputs) != run.fingerprint

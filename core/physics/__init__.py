@@ -1,0 +1,1 @@
+"""Small, pure physics functions."""

@@ -1,0 +1,40 @@
+"""A platform's series side by side in one table."""
+
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+
+from core.flags import Flag
+from core.platform_data import PlatformData
+from core.track import Track
+
+
+def platform_table(data: PlatformData, with_position: bool = False) -> tuple[pd.DataFrame, Counter[str]]:
+    """A row for each moment or period that has a value, and the flagged values that were left empty, by reason.
+
+    Several heights of a variable get names such as co2_30m. `with_position` interpolates the track to every row.
+    """
+    flagged: Counter[str] = Counter()
+    columns = {}
+    for key in data.keys:
+        (variable, height), series = key, data.load(key)
+        for code, count in zip(*np.unique_counts(series.flags[series.flags != Flag.GOOD]), strict=True):
+            flagged[Flag(code).reason] += int(count)
+        # Fast loggers repeat a whole-second stamp; the nth reading of each series in that second shares a row.
+        repeat = np.arange(len(series)) - np.searchsorted(series.times, series.times)
+        index = pd.MultiIndex.from_arrays([series.times, series.ends, repeat], names=["start", "end", "repeat"])
+        name = variable if height is None or len(data.heights(variable)) == 1 else f"{variable}_{height:g}m"
+        columns[name] = pd.Series(np.where(series.flags == Flag.GOOD, series.values, np.nan), index)
+    if not columns:
+        return pd.DataFrame({"time": []}), flagged
+    rows = pd.concat(columns, axis=1, sort=True).reset_index().drop(columns="repeat")
+    if with_position and (track := Track.of(data)):
+        easting, northing = track.position_at((rows["start"] + rows["end"]).to_numpy() // 2)
+        for name, degrees in zip(
+            ("latitude", "longitude"), track.projection.to_degrees(easting, northing), strict=True
+        ):
+            rows[name] = rows[name].fillna(pd.Series(np.where(np.isnan(easting), np.nan, degrees)))
+    if rows["start"].equals(rows["end"]):
+        rows = rows.drop(columns="end").rename(columns={"start": "time"})
+    return rows, flagged

@@ -1,0 +1,96 @@
+"""Drawing an analysis's figures with matplotlib, once for window and report, and what its painters share."""
+
+import io
+import threading
+from datetime import tzinfo
+
+import numpy as np
+from cycler import cycler
+from matplotlib import style
+from matplotlib.axes import Axes
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
+from matplotlib.ticker import MaxNLocator
+
+from core.analysis.contract import Painter, Scene
+from core.maps.layers import COLOUR_MAP, GridLayer, PointLayer, colour_range, scale_bar_length
+from core.times import zone_name
+
+PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")  # Okabe and Ito's, colour-blind safe
+_SIZE = (9.0, 4.2)  # inches
+_STYLE = {
+    "font.size": 9.5,
+    "axes.titlesize": 10.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.prop_cycle": cycler(color=PALETTE),
+    "legend.frameon": False,
+    "text.parse_math": False,  # a $ in a user's name is a dollar sign
+}
+_HALO = [withStroke(linewidth=2.5, foreground="white")]
+_drawing = threading.Lock()  # matplotlib's style and font cache are global
+
+
+def render(painter: Painter, scene: Scene, subject: str, format: str = "png", dpi: int = 150) -> bytes:
+    with _drawing, style.context(["default", _STYLE]):  # type: ignore[list-item]
+        figure = Figure(figsize=_SIZE, layout="constrained")
+        painter(figure, scene, subject)
+        if scene.simulated:
+            figure.supxlabel("Simulated data", x=0.995, ha="right", fontsize=8, color="#9a4a00")
+        output = io.BytesIO()
+        figure.savefig(output, format=format, dpi=dpi)
+    return output.getvalue()
+
+
+def hour_axis(axes: Axes, zone: tzinfo) -> None:
+    hours = range(0, 25, 3)
+    axes.set_xticks(hours, [f"{hour:02}:00" for hour in hours])
+    axes.set(xlim=(0, 24), xlabel=f"Time of day ({zone_name(zone)})")
+
+
+def _draw_points(axes: Axes, layer: PointLayer, grid: GridLayer) -> None:
+    for x, y, label in zip(*grid.grid.projection.to_metres(layer.latitude, layer.longitude), layer.labels, strict=True):
+        marker, size = ("^", 7) if layer.name == "tower" else ("o", 9)
+        face = "white" if layer.name == "tower" else "none"
+        axes.plot(x, y, marker, markersize=size, markerfacecolor=face, markeredgecolor=PALETTE[1], markeredgewidth=1.3)
+        axes.annotate(label, (x, y), xytext=(5, 5), textcoords="offset points", weight="bold", path_effects=_HALO)
+
+
+def _draw_scale_and_north(axes: Axes, west: float, width: float) -> None:
+    length, label = scale_bar_length(width)
+    left, along = west + 0.04 * width, axes.get_xaxis_transform()
+    axes.plot([left, left + length], [0.03, 0.03], color="black", linewidth=2.5, transform=along, solid_capstyle="butt")
+    axes.text(left + length + 0.02 * width, 0.03, label, va="center", fontsize=8, transform=along, path_effects=_HALO)
+    axes.text(0.97, 0.03, "N ↑", ha="right", va="center", fontsize=8, transform=axes.transAxes, path_effects=_HALO)
+
+
+def draw_maps(
+    figure: Figure, scene: Scene, panels: dict[str, GridLayer], label: str, marks: bool = True, isolines: bool = False
+) -> None:
+    """Grids side by side under their titles, on one colour scale, with streets, tower, scale bar and north."""
+    layers = list(panels.values())
+    scale = Normalize(*colour_range(np.concatenate([layer.values for layer in layers])))
+    bounds = np.array([layer.bounds for layer in layers])
+    west, south, (east, north) = bounds[:, 0].min(), bounds[:, 2].min(), bounds[:, [1, 3]].max(axis=0)
+    side = 1.16 * max(east - west, north - south)
+    west, south = (west + east - side) / 2, (south + north - side) / 2 - 0.03 * side
+    row = figure.subplots(1, len(panels), squeeze=False)[0]
+    for axes, (title, layer) in zip(row, panels.items(), strict=True):
+        image, extent = layer.raster(most=350)
+        shown = axes.imshow(image, COLOUR_MAP, scale, origin="lower", extent=extent, interpolation="nearest")
+        if isolines and min(image.shape) > 1 and np.ptp(layer.values) > 0:
+            levels = MaxNLocator(4).tick_values(scale.vmin or 0, scale.vmax or 0)
+            axes.contour(image, levels, origin="lower", extent=extent, colors="white", linewidths=0.4, alpha=0.7)
+        for streets in scene.streets:
+            x, y = layer.grid.projection.to_metres(streets.latitude, streets.longitude)
+            axes.plot(x, y, color="0.7", linewidth=0.4, alpha=0.6)
+        for name in ("tower", layer.marks if marks else ""):
+            if isinstance(points := scene.result.layers.get(name), PointLayer):
+                _draw_points(axes, points, layer)
+        _draw_scale_and_north(axes, west, side)
+        axes.set(title=title, xlim=(west, west + side), ylim=(south, south + side), xticks=[], yticks=[])
+        axes.set_facecolor("#f2f3f5")
+        axes.spines[:].set_visible(False)
+    figure.set_layout_engine("compressed")
+    figure.colorbar(shown, ax=row, label=label, extend="both", shrink=0.95)

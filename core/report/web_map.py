@@ -1,0 +1,124 @@
+"""A result's layers as a folium page that fetches nothing."""
+
+import base64
+import io
+import json
+import re
+from pathlib import Path
+
+import folium
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.colors import to_hex
+from matplotlib.image import imsave
+from xstatic.pkg import jquery, leaflet
+
+import resources
+from core.analysis.contract import Scene
+from core.arrays import Floats
+from core.maps.geojson import to_geojson
+from core.maps.layers import COLOUR_MAP, GridLayer, LineLayer, PointLayer, colour_range
+from core.maps.projection import transform
+from core.wording import number, with_unit
+
+_MERCATOR, _WGS84 = 3857, 4326
+_MOST_PIXELS = 1200  # along the longer side of an overlay
+_Bounds = list[list[float]]
+
+
+def _inert(text: str) -> str:
+    """Text that stays text in folium's templates, in JavaScript strings and in HTML."""
+    return re.sub(r"[^\w ,.()-]", lambda found: f"&#{ord(found[0])};", text)
+
+
+def _overlay(layer: GridLayer) -> tuple[str, _Bounds]:
+    """The grid redrawn in the web's Mercator projection as a PNG address, and its corners."""
+    values, (west, east, south, north) = layer.raster(_MOST_PIXELS // 2)
+    epsg, cell = layer.grid.projection.epsg, (east - west) / values.shape[1]
+    x, y = transform(epsg, _MERCATOR, [west, west, east, east], [south, north, south, north])
+    pixel = max(np.ptp(x), np.ptp(y)) / min(8 * max(values.shape), _MOST_PIXELS)
+    xs, ys = np.arange(x.min() + pixel / 2, x.max(), pixel), np.arange(y.max() - pixel / 2, y.min(), -pixel)
+    easting, northing = transform(_MERCATOR, epsg, *np.meshgrid(xs, ys))
+    framed = np.pad(values, 1, constant_values=np.nan)
+    rows = np.clip((northing - south) // cell + 1, 0, framed.shape[0] - 1).astype(int)
+    columns = np.clip((easting - west) // cell + 1, 0, framed.shape[1] - 1).astype(int)
+    picture, (low, high) = io.BytesIO(), colour_range(layer.values)
+    imsave(picture, framed[rows, columns], low, high, COLOUR_MAP, "png", metadata={"Software": None})  # type: ignore[dict-item]
+    longitude, latitude = transform(
+        _MERCATOR, _WGS84, [x.min(), x.min() + len(xs) * pixel], [y.max() - len(ys) * pixel, y.max()]
+    )
+    return f"data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}", np.c_[latitude, longitude].tolist()
+
+
+def _legend(layer: GridLayer, simulated: bool) -> str:
+    low, high = colour_range(layer.values)
+    colours = ",".join(to_hex(colour) for colour in colormaps[COLOUR_MAP](np.linspace(0, 1, 12)))
+    ticks = "".join(f"<span>{number(value)}</span>" for value in (low, (low + high) / 2, high))
+    return (
+        f"<b>{_inert(with_unit(layer.title, layer.unit))}</b><i style='background:linear-gradient(90deg,{colours})'></i>"
+        f"<div>{ticks}</div>{'<em>Simulated data</em>' if simulated else ''}"
+    )
+
+
+def _add_lines(chart: folium.Map, layer: LineLayer, title: str, colour: str, show: bool) -> None:
+    if layer.lines():
+        style = {"color": colour, "weight": 1.2, "opacity": 0.8}
+        folium.GeoJson(to_geojson(layer), lambda _: style, name=_inert(title), show=show).add_to(chart)
+
+
+def _add_points(chart: folium.Map, layer: PointLayer, show: bool) -> None:
+    group = folium.FeatureGroup(_inert(layer.title), show=show).add_to(chart)
+    for latitude, longitude, label, description in zip(
+        layer.latitude.tolist(), layer.longitude.tolist(), layer.labels, layer.descriptions, strict=True
+    ):
+        icon = folium.DivIcon(_inert(label), (22, 22), (11, 11), class_name="mark")
+        text = _inert(f"{description} ({latitude:.5f}, {longitude:.5f})")
+        folium.Marker([latitude, longitude], tooltip=text, icon=icon).add_to(group)
+
+
+def _bounds(latitude: Floats, longitude: Floats) -> _Bounds:
+    return [[float(limit(latitude)), float(limit(longitude))] for limit in (np.nanmin, np.nanmax)]
+
+
+def _embedded(package_folder: str, name: str) -> str:
+    text = Path(package_folder, name).read_text(encoding="utf-8")
+    return re.sub(r"//# sourceMappingURL=\S+|url\(images/[^)]*\)", "", text)
+
+
+def web_map(scene: Scene, only: str | None = None) -> str:
+    """Of the grids meant for reports, or of the layer called `only`, with the lines and points that go with them."""
+    layers = scene.result.layers.values()
+    grids = [one for one in layers if isinstance(one, GridLayer) and (one.name == only if only else one.in_report)]
+    chart = folium.Map(tiles=None, control_scale=True, attribution_control=False, zoom_snap=0.25, font_size="13px")
+    chart.default_js, chart.default_css = [], []
+    legends, corners = {}, []
+    for grid in grids:
+        picture, bounds = _overlay(grid)
+        title = _inert(grid.title)
+        folium.raster_layers.ImageOverlay(picture, bounds, name=title, overlay=False, show=not legends).add_to(chart)
+        legends[title] = _legend(grid, scene.simulated)
+        corners += bounds
+    for streets in scene.streets:
+        _add_lines(chart, streets, f"Streets: {streets.title}", "#aaaaaa", True)
+    hidden = {grid.marks for grid in layers if isinstance(grid, GridLayer)} - {grids[0].marks if grids else only}
+    for layer in layers:
+        if isinstance(layer, LineLayer):
+            _add_lines(chart, layer, layer.title, "#d55e00", not grids)
+        elif isinstance(layer, PointLayer):
+            _add_points(chart, layer, layer.name not in hidden)
+        if not grids and not isinstance(layer, GridLayer):
+            corners += _bounds(layer.latitude, layer.longitude)
+    folium.LayerControl(collapsed=False).add_to(chart)
+    chart.fit_bounds(_bounds(*np.array(corners).T), padding=(20, 20), max_zoom=19)
+
+    page = re.sub(r"@font-face\s*{[^}]*}", "", chart.get_root().render())
+    head = (
+        f"<title>Fluxvan map</title><style>{_embedded(leaflet.BASE_DIR, 'leaflet.css')}{resources.text('web_map.css')}"
+        f"</style><script>{_embedded(leaflet.BASE_DIR, 'leaflet.js')}</script>"
+        f"<script>{_embedded(jquery.BASE_DIR, 'jquery.slim.min.js')}</script>"
+    )
+    marks = {_inert(grid.title): _inert(scene.result.layers[grid.marks].title) for grid in grids if grid.marks}
+    arguments = ", ".join([chart.get_name(), *(json.dumps(one).replace("</", "<\\/") for one in (legends, marks))])
+    script = f"<script>{resources.text('web_map.js')}followBaseLayer({arguments});</script>"
+    before, _, after = page.replace("</head>", f"{head}</head>", 1).rpartition("</html>")
+    return f"{before}{script}</html>{after}"

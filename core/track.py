@@ -1,0 +1,100 @@
+"""Where a mobile platform was, and its rounds."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.arrays import Floats, Times
+from core.maps.layers import LineLayer
+from core.maps.projection import Projection
+from core.platform_data import PlatformData
+from core.series import interpolate, stretches
+from core.times import MINUTE, SECOND
+
+MAX_GPS_GAP = 10 * SECOND
+ROUND_GAP = 10 * MINUTE
+
+
+@dataclass(frozen=True)
+class Round:
+    """One traverse by a mobile platform."""
+
+    number: int
+    start: int
+    end: int
+
+    @property
+    def middle(self) -> int:
+        return (self.start + self.end) // 2
+
+
+@dataclass(frozen=True)
+class Track:
+    """Good fixes in metres, with the ground speed [m s⁻¹] at each."""
+
+    projection: Projection
+    times: Times
+    easting: Floats
+    northing: Floats
+    speed: Floats
+
+    @classmethod
+    def of(cls, data: PlatformData, projection: Projection | None = None, max_gap: int = MAX_GPS_GAP) -> "Track | None":
+        """None if the platform has no fix. The projection is the zone where most of the track lies unless given."""
+        latitudes = data.good("latitude")
+        longitude = data.good("longitude").at(latitudes.middles, 0)
+        fixed = ~np.isnan(longitude)
+        if not fixed.any():
+            return None
+        times, latitude, longitude = latitudes.middles[fixed], latitudes.values[fixed], longitude[fixed]
+        projection = projection or Projection.around(np.median(latitude), np.sort(longitude)[len(longitude) // 2])
+        easting, northing = projection.to_metres(latitude, longitude)
+        mappable = np.isfinite(easting) & np.isfinite(northing)
+        if not mappable.any():
+            return None
+        times, easting, northing = times[mappable], easting[mappable], northing[mappable]
+        speed = data.good("speed").at(times, max_gap)
+        if np.isnan(speed).any():
+            speed = np.where(np.isnan(speed), _speed_from_positions(times, easting, northing, max_gap), speed)
+        return cls(projection, times, easting, northing, speed)
+
+    def position_at(self, times: Times, max_gap: int = MAX_GPS_GAP) -> tuple[Floats, Floats]:
+        """Easting and northing; NaN in a gap between fixes that is longer than `max_gap`."""
+        if np.array_equal(times, self.times):
+            return self.easting, self.northing
+        return interpolate(self.times, self.easting, times, max_gap), interpolate(
+            self.times, self.northing, times, max_gap
+        )
+
+    def speed_at(self, times: Times, max_gap: int = MAX_GPS_GAP) -> Floats:
+        return interpolate(self.times, self.speed, times, max_gap)
+
+    def rounds(self, gap: int = ROUND_GAP) -> list[Round]:
+        """A new round begins after each pause in the track that is longer than `gap`."""
+        return [Round(number, *span) for number, span in enumerate(stretches(self.times, self.times, gap), start=1)]
+
+    def line(self, max_gap: int = MAX_GPS_GAP, spacing: float = 0) -> tuple[Floats, Floats]:
+        """Easting and northing about `spacing` [m] apart, with NaN at each gap."""
+        gaps = np.diff(self.times) > max_gap
+        keep = np.ones(len(self.times), bool)
+        if spacing:
+            travelled = np.cumsum(np.hypot(np.diff(self.easting), np.diff(self.northing))) // spacing
+            keep[1:-1] = (np.diff(travelled) > 0) | gaps[1:] | gaps[:-1]
+        breaks = np.flatnonzero(np.r_[False, gaps][keep])
+        return np.insert(self.easting[keep], breaks, np.nan), np.insert(self.northing[keep], breaks, np.nan)
+
+    def layer(self, max_gap: int = MAX_GPS_GAP) -> LineLayer:
+        latitude, longitude = self.projection.to_degrees(*self.line(max_gap, spacing=10))
+        gap = ~np.isfinite(latitude)
+        return LineLayer("route", "Route", np.where(gap, np.nan, latitude), np.where(gap, np.nan, longitude))
+
+
+def _speed_from_positions(times: Times, easting: Floats, northing: Floats, max_gap: int) -> Floats:
+    """Centred on each fix, and one-sided beside a gap."""
+    rows = np.arange(len(times))
+    before, after = np.maximum(rows - 1, 0), np.minimum(rows + 1, len(times) - 1)
+    before = np.where(times - times[before] > max_gap, rows, before)
+    after = np.where(times[after] - times > max_gap, rows, after)
+    seconds = (times[after] - times[before]) / SECOND
+    metres = np.hypot(easting[after] - easting[before], northing[after] - northing[before])
+    return metres / np.where(seconds > 0, seconds, np.nan)

@@ -1,0 +1,113 @@
+"""Every variable, declared once: name, label, unit and plausible range."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from core.arrays import Floats, Mask
+from core.errors import FluxvanError
+from core.units import Unit, find_unit
+from core.wording import suggestion, with_unit
+
+Group = Literal["gas", "flux", "weather", "position", "activity", "instrument"]
+
+MOLAR_FLUX = "µmol m⁻² s⁻¹"
+ENERGY_FLUX = "W m⁻²"
+
+
+@dataclass(frozen=True)
+class Variable:
+    name: str
+    label: str
+    unit: str
+    low: float
+    high: float
+    group: Group
+
+    @property
+    def title(self) -> str:
+        return with_unit(self.label, self.unit)
+
+    @property
+    def measure(self) -> Unit:
+        unit = find_unit(self.unit)
+        assert unit is not None, f"{self.name} is declared with an unknown unit"
+        return unit
+
+    def implausible(self, values: Floats) -> Mask:
+        return (values < self.low) | (values > self.high)
+
+
+# Dry gas: its formula and plausible range [ppm]. The ranges allow for zero gas and for plumes at an exhaust or a leak.
+_GASES = {
+    "co2": ("CO₂", -2, 30_000),
+    "ch4": ("CH₄", -0.1, 1_500),
+    "n2o": ("N₂O", -0.05, 200),
+    "co": ("CO", -0.1, 1_000),
+    "c2h6": ("C₂H₆", -0.1, 100),
+}
+TRACE_GASES = tuple(_GASES)
+FORMULAS = {name: formula for name, (formula, _, _) in _GASES.items()} | {"h2o": "H₂O"}
+
+_TABLE = (
+    *(Variable(name, f"{formula}, dry", "ppm", low, high, "gas") for name, (formula, low, high) in _GASES.items()),
+    *(
+        Variable(f"{name}_wet", f"{formula}, wet", "ppm", low, high, "gas")
+        for name, (formula, low, high) in _GASES.items()
+    ),
+    Variable("h2o", "H₂O", "mmol/mol", -0.5, 80, "gas"),
+    *(Variable(f"{name}_flux", f"{FORMULAS[name]} flux", MOLAR_FLUX, -200, 500, "flux") for name in _GASES),
+    Variable("h2o_flux", "H₂O flux", "mmol m⁻² s⁻¹", -10, 30, "flux"),
+    Variable("sensible_heat_flux", "Sensible heat flux", ENERGY_FLUX, -500, 1200, "flux"),
+    Variable("latent_heat_flux", "Latent heat flux", ENERGY_FLUX, -500, 1300, "flux"),
+    Variable("co2_storage_flux", "CO₂ storage flux", MOLAR_FLUX, -200, 200, "flux"),
+    Variable("co2_flux_quality", "CO₂ flux quality", "0-1-2", 0, 2, "flux"),
+    Variable("sensible_heat_flux_quality", "Sensible heat flux quality", "0-1-2", 0, 2, "flux"),
+    Variable("latent_heat_flux_quality", "Latent heat flux quality", "0-1-2", 0, 2, "flux"),
+    Variable("friction_velocity", "Friction velocity", "m/s", 0, 5, "flux"),
+    Variable("obukhov_length", "Obukhov length", "m", -math.inf, math.inf, "flux"),
+    Variable("stability", "Stability (z − d)/L", "", -math.inf, math.inf, "flux"),
+    Variable("air_temperature", "Air temperature", "°C", -70, 60, "weather"),
+    Variable("sonic_temperature", "Sonic temperature", "°C", -70, 70, "weather"),
+    Variable("dew_point", "Dew point", "°C", -80, 45, "weather"),
+    Variable("relative_humidity", "Relative humidity", "%", 0, 105, "weather"),
+    Variable("air_pressure", "Air pressure", "kPa", 45, 110, "weather"),
+    Variable("wind_speed", "Wind speed", "m/s", 0, 75, "weather"),
+    Variable("wind_gust", "Highest wind speed", "m/s", 0, 110, "weather"),
+    Variable("wind_direction", "Wind direction", "°", 0, 360, "weather"),
+    Variable("crosswind_sigma", "Crosswind standard deviation", "m/s", 0, 15, "weather"),
+    Variable("boundary_layer_height", "Boundary-layer height", "m", 0, 6000, "weather"),
+    Variable("precipitation", "Precipitation in the period", "mm", 0, 500, "weather"),
+    Variable("rain_rate", "Rain rate", "mm/h", 0, 1000, "weather"),
+    Variable("rain_total", "Rain, running total", "mm", 0, 100_000, "weather"),
+    Variable("shortwave_in", "Incoming shortwave", ENERGY_FLUX, -50, 1600, "weather"),
+    Variable("shortwave_out", "Outgoing shortwave", ENERGY_FLUX, -50, 1300, "weather"),
+    Variable("longwave_in", "Incoming longwave", ENERGY_FLUX, 80, 650, "weather"),
+    Variable("longwave_out", "Outgoing longwave", ENERGY_FLUX, 120, 850, "weather"),
+    Variable("net_radiation", "Net radiation", ENERGY_FLUX, -300, 1300, "weather"),
+    Variable("latitude", "Latitude", "°", -90, 90, "position"),
+    Variable("longitude", "Longitude", "°", -180, 180, "position"),
+    Variable("altitude", "Altitude", "m", -500, 9000, "position"),
+    Variable("speed", "Ground speed", "m/s", 0, 70, "position"),
+    Variable("course", "Course", "°", 0, 360, "position"),
+    Variable("satellites", "Satellites", "", 0, 200, "position"),
+    Variable("hdop", "GPS dilution of precision", "", 0, 100, "position"),
+    Variable("traffic", "Traffic", "vehicles/h", 0, 1e6, "activity"),
+    Variable("road_fraction", "Road fraction", "", 0, 1, "activity"),
+    Variable("cell_temperature", "Cell temperature", "°C", -40, 90, "instrument"),
+    Variable("cell_pressure", "Cell pressure", "kPa", 1, 130, "instrument"),
+    Variable("flow_rate", "Sample flow", "L/min", -1, 100, "instrument"),
+    Variable("supply_voltage", "Supply voltage", "V", 0, 60, "instrument"),
+    Variable("status", "Instrument status", "", -math.inf, math.inf, "instrument"),
+    Variable("valve", "Valve position", "", 0, 1024, "instrument"),
+)
+VARIABLES = {variable.name: variable for variable in _TABLE}
+
+
+def find_variable(name: str) -> Variable:
+    try:
+        return VARIABLES[name.strip().lower()]
+    except KeyError:
+        raise FluxvanError(
+            f"{name!r} is not a variable. {suggestion(name, VARIABLES)} `fluxvan variables` lists them all."
+        ) from None
