@@ -1,0 +1,1 @@
+"""The outside world: log files and instruments. No Qt."""

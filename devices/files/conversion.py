@@ -1,0 +1,85 @@
+"""From a file's columns to variables in their own units, with flags."""
+
+import numpy as np
+
+from core.arrays import Floats, Times
+from core.errors import OpenQuestion
+from core.flags import Flag
+from core.series import Channel
+from core.times import SECOND
+from core.units import Unit, convert, find_unit, units_of
+from core.variables import VARIABLES, Variable
+from core.wording import listed, number
+from devices.log import Column
+
+_METRES_PER_DEGREE = 111_200
+_IMPOSSIBLE_SPEED = 100  # m s⁻¹
+
+
+def _share_plausible(values: Floats, unit: Unit, variable: Variable) -> float:
+    return 1 - float(variable.implausible(convert(values, unit, variable.measure)).mean())
+
+
+def unit_of(column: Column) -> Unit | None:
+    """The unit of a column that has a variable; None if the file's cannot be used for it."""
+    own = VARIABLES[column.variable or ""].measure
+    unit = find_unit(column.unit) if column.unit else own
+    if unit is not None and unit.dimension == own.dimension:
+        return unit
+    return own if unit is not None and not unit.symbol else None  # "1" or "#" on a flag
+
+
+def doubt(column: Column) -> str | None:
+    """Why a column's unit cannot be trusted, and how to settle it; None if it can."""
+    variable, unit = VARIABLES[column.variable or ""], unit_of(column)
+    candidates = units_of(variable.measure.dimension)
+    if unit is None:
+        return (
+            f"{column.source} is in {column.unit!r}, which is no unit of {variable.name} that Fluxvan knows. Give "
+            f"--map '{column.source}={variable.name}:UNIT' with {listed([one.symbol or '1' for one in candidates], 'or')}, "
+            f"or --map '{column.source}=ignore'."
+        )
+    unflagged = column.values if column.flags is None else column.values[column.flags == Flag.GOOD]
+    values = unflagged[~np.isnan(unflagged) & (unflagged != 0)]
+    if column.unit_typed or not len(values) or _share_plausible(values, unit, variable) > 0.05:
+        return None
+    better = [one.symbol or "1" for one in candidates if _share_plausible(values, one, variable) > 0.9]
+    if not better or variable.measure.dimension not in ("temperature", "pressure", "fraction"):
+        return None
+    return (
+        f"{column.source} is about {number(float(np.median(values)), 4)}, which is implausible for {variable.name} in "
+        f"{unit.symbol or 'its own unit'} but fits {listed(better, 'or')}. Say which it is, as in "
+        f"--map '{column.source}={variable.name}:{better[-1] if variable.group == 'gas' else better[0]}', or give "
+        f"--map '{column.source}=ignore'."
+    )
+
+
+def to_channel(name: str, column: Column, rows: np.ndarray) -> Channel:
+    variable, unit = VARIABLES[column.variable or ""], unit_of(column)
+    if unit is None:
+        raise OpenQuestion(f"{name}: {doubt(column)}", "map")
+    values = convert(column.values[rows], unit, variable.measure)
+    flags = np.zeros(len(values), np.uint8) if column.flags is None else column.flags[rows].copy()
+    flags[variable.implausible(values) & (flags == Flag.GOOD)] = Flag.IMPLAUSIBLE
+    return Channel(variable.name, column.height, column.source, values, flags)
+
+
+def flag_positions(times: Times, channels: list[Channel]) -> None:
+    """Flag a receiver's 0°, 0°, and single fixes that leap away and back."""
+    by_name = {channel.variable: channel for channel in channels}
+    if "latitude" not in by_name or "longitude" not in by_name:
+        return
+    latitude, longitude = by_name["latitude"], by_name["longitude"]
+    flags = np.maximum(latitude.flags, longitude.flags)
+    flags[(latitude.values == 0) & (longitude.values == 0)] = Flag.NO_FIX
+    rows = np.flatnonzero((flags == Flag.GOOD) & ~np.isnan(latitude.values + longitude.values))
+
+    def too_fast(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+        north = latitude.values[second] - latitude.values[first]
+        east = (longitude.values[second] - longitude.values[first] + 180) % 360 - 180
+        metres = _METRES_PER_DEGREE * np.hypot(north, east * np.cos(np.radians(latitude.values[first])))
+        return metres > _IMPOSSIBLE_SPEED * np.maximum(np.abs(times[second] - times[first]) / SECOND, 1)
+
+    before, here, after = rows[:-2], rows[1:-1], rows[2:]
+    flags[here[too_fast(before, here) & too_fast(here, after) & ~too_fast(before, after)]] = Flag.GPS_JUMP
+    latitude.flags[:] = longitude.flags[:] = flags

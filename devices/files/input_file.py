@@ -1,0 +1,95 @@
+"""A file's bytes, wherever they are kept."""
+
+import gzip
+import io
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, BinaryIO, cast
+from zlib import error as ZlibError
+
+from core.errors import ImportProblem
+from devices.files import limits
+
+_PIECE = 4 * 2**20
+
+
+class _AsFound(io.RawIOBase):
+    """A file up to the size that it had when found, so that every pass sees the same bytes while a logger adds more."""
+
+    def __init__(self, path: Path, size: int) -> None:
+        self._file, self._size = path.open("rb", buffering=0), size
+
+    def readinto(self, buffer: Any) -> int:
+        return self._file.readinto(memoryview(buffer)[: max(self._size - self._file.tell(), 0)]) or 0
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        return self._file.seek(self._size + offset) if whence == io.SEEK_END else self._file.seek(offset, whence)
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return True
+
+    def close(self) -> None:
+        if hasattr(self, "_file"):
+            self._file.close()
+        super().close()
+
+
+@dataclass(frozen=True)
+class InputFile:
+    name: str
+    size: int
+    opener: Callable[[], BinaryIO]
+
+    @classmethod
+    def at(cls, path: Path) -> "InputFile":
+        if path.is_dir():
+            raise ImportProblem(f"{path} is a folder. Name the files in it.")
+        if not path.is_file():
+            raise ImportProblem(f"There is no file {path}. Check the name and the folder.")
+        size = path.stat().st_size
+        if size > limits.FILE_BYTES:
+            raise too_large(path.name)
+        # A name that is not valid Unicode could be neither stored nor shown.
+        name = path.name.encode(errors="surrogateescape").decode(errors="replace")
+        return cls(name, size, lambda: io.BufferedReader(_AsFound(path, size)))
+
+    @classmethod
+    def of_bytes(cls, name: str, data: bytes) -> "InputFile":
+        return cls(name, len(data), lambda: io.BytesIO(data))
+
+    @contextmanager
+    def open(self) -> Iterator[BinaryIO]:
+        try:
+            with self.opener() as stream:
+                yield stream
+        except (gzip.BadGzipFile, EOFError, ZlibError):
+            raise ImportProblem(f"{self.name} is a damaged or incomplete archive. Copy it again.") from None
+        except OSError as error:
+            raise ImportProblem(
+                f"{self.name} cannot be read: {error.strerror}. Close any program that holds it, or copy it again."
+            ) from None
+
+    def pieces(self) -> Iterator[bytes]:
+        with self.open() as stream:
+            while piece := stream.read(_PIECE):
+                yield piece
+
+    def start(self, size: int) -> bytes:
+        with self.open() as stream:
+            return stream.read(size)
+
+    @contextmanager
+    def unpacked(self) -> Iterator[tuple[BinaryIO, Callable[[], float]]]:
+        """The content, out of its gzip wrapper if it has one, and a function that tells what share has been read."""
+        packed = self.start(2) == b"\x1f\x8b"
+        with self.open() as raw:
+            yield cast(BinaryIO, gzip.GzipFile(fileobj=raw)) if packed else raw, lambda: raw.tell() / max(self.size, 1)
+
+
+def too_large(name: str) -> ImportProblem:
+    return ImportProblem(f"{name} holds more than {limits.FILE_BYTES // 2**30} GB, the limit. Split it into parts.")

@@ -1,0 +1,6 @@
+"""The largest input that is read. Each limit is well above what a campaign brings."""
+
+FILE_BYTES = 4 * 2**30  # also after unpacking
+WORKBOOK_BYTES = 2**30  # unpacked
+LINE_CHARACTERS = 2**20
+COLUMNS = 20_000

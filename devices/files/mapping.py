@@ -1,0 +1,98 @@
+"""Which column holds which variable: what a reader recognises, and what the user says."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+
+from core.errors import OpenQuestion
+from core.units import find_unit
+from core.variables import VARIABLES
+from core.wording import listed
+from devices.log import Column, Log, Remarks, key
+from devices.options import IGNORE, TIME_ROLES, ColumnMap
+
+Names = Mapping[str, tuple[str, str]]  # a column's key to its variable and usual unit
+
+_BRACKETED = re.compile(r"[(\[（]((?:[^()\[\]（）]|\([^()]*\))*)[)\]）]")
+
+
+def names(table: Mapping[str, str]) -> Names:
+    """A lookup from a table such as {"PA PRESS": "air_pressure:kPa"}; without a unit, the variable's own."""
+    lookup = {}
+    for spellings, target in table.items():
+        variable, _, unit = target.partition(":")
+        lookup |= {key(name): (variable, unit or VARIABLES[variable].unit) for name in spellings.split()}
+    return lookup
+
+
+def split_name(name: str) -> tuple[str, list[str]]:
+    """A column's name without its brackets, and what they held."""
+    return _BRACKETED.sub("", name).strip(" _") or name, [part.strip() for part in _BRACKETED.findall(name)]
+
+
+def unit_in_name(name: str) -> str | None:
+    """The first bracket that holds a known unit, or else the first bracket."""
+    brackets = split_name(name)[1]
+    return next((part for part in brackets if part and find_unit(part)), brackets[0] if brackets else None)
+
+
+def recognise(column: Column, known: tuple[str, str] | None) -> None:
+    """Give `column` its variable, and the format's usual unit unless the file states one that can be read."""
+    if known:
+        column.variable, usual = known
+        stated = find_unit(column.unit) if column.unit else None
+        if stated is None or not stated.symbol:
+            column.unit = usual
+
+
+def find_column(name: str, wanted: str, sources: Sequence[str]) -> int:
+    """Where the column that a user calls `wanted` is: by its whole name, or by the name or a bracket alone."""
+    for matches in (
+        lambda source: source == wanted,
+        lambda source: source.casefold() == wanted.casefold(),
+        lambda source: key(source) == key(wanted),
+        lambda source: key(split_name(source)[0]) == key(wanted),
+        lambda source: wanted in split_name(source)[1],
+    ):
+        found = [index for index, source in enumerate(sources) if matches(source)]
+        if len(found) == 1:
+            return found[0]
+        if found:
+            options = listed([repr(sources[index]) for index in found], "or")
+            raise OpenQuestion(f"{name} has several columns like {wanted!r}. Map {options}.", "map")
+    raise OpenQuestion(f"{name} has no column {wanted!r} to --map. Its columns are {listed(sources, most=40)}.", "map")
+
+
+def apply_maps(name: str, log: Log, maps: Iterable[ColumnMap], remarks: Remarks) -> None:
+    """Apply the user's maps, then see that no variable and height has two columns."""
+    sources = [column.source for column in log.columns]
+    owners: dict[tuple[str, float | None], Column] = {}
+    for wish in maps:
+        if wish.target in TIME_ROLES:
+            continue
+        column = log.columns[find_column(name, wish.column, sources)]
+        column.left_out = ""
+        if wish.target == IGNORE:
+            column.variable = None
+            continue
+        if column.variable and VARIABLES[column.variable].measure.dimension != VARIABLES[wish.target].measure.dimension:
+            column.unit = None
+        column.variable, column.height = wish.target, wish.height
+        if wish.unit:
+            column.unit, column.unit_typed = wish.unit, True
+        if (other := owners.setdefault((wish.target, wish.height), column)) is not column:
+            raise OpenQuestion(
+                f"{name}: {other.source} and {column.source} are both mapped to {wish.target}. Give each its height, "
+                f"as in --map '{column.source}={wish.target}@30'.",
+                "map",
+            )
+    mapped = list(owners.values())
+    spare: dict[str, list[str]] = {}
+    for column in log.columns:
+        if column.left_out and not any(f"Not read: {column.source} " in sentence for sentence in remarks.warnings):
+            remarks.warn(f"Not read: {column.left_out}")
+        if column.variable and (owner := owners.setdefault((column.variable, column.height), column)) is not column:
+            if not any(owner is one for one in mapped):
+                spare.setdefault(f"{column.variable} is read from {owner.source}", []).append(column.source)
+            column.variable = None
+    for reading, others in spare.items():
+        remarks.warn(f"{reading}. To add {listed(others)}, give each a height: --map COLUMN=VARIABLE@HEIGHT.")

@@ -1,0 +1,105 @@
+"""AmeriFlux BASE and FP-In files. Stamps are local standard time all year, and CO2 is a wet mole fraction."""
+
+import re
+
+import numpy as np
+
+from core.flags import Flag
+from core.units import NINE_GRADES
+from devices.files.mapping import names, recognise
+from devices.log import Column, Log, Remarks, key
+from devices.tables.layout import Layout
+from devices.tables.table_format import TableFormat
+
+NAMES = names(
+    {
+        "CO2": "co2_wet",
+        "CO2_MIXING_RATIO": "co2",
+        "CH4": "ch4_wet:ppb",
+        "CH4_MIXING_RATIO": "ch4:ppb",
+        "N2O": "n2o_wet:ppb",
+        "N2O_MIXING_RATIO": "n2o:ppb",
+        "CO": "co_wet:ppb",
+        "H2O": "h2o",
+        "FC": "co2_flux",
+        "FCH4": "ch4_flux:nmol m⁻² s⁻¹",
+        "FN2O": "n2o_flux:nmol m⁻² s⁻¹",
+        "FH2O": "h2o_flux",
+        "SC": "co2_storage_flux",
+        "H": "sensible_heat_flux",
+        "LE": "latent_heat_flux",
+        "FC_SSITC_TEST": "co2_flux_quality",
+        "H_SSITC_TEST": "sensible_heat_flux_quality",
+        "LE_SSITC_TEST": "latent_heat_flux_quality",
+        "USTAR": "friction_velocity",
+        "MO_LENGTH": "obukhov_length",
+        "ZL": "stability",
+        "V_SIGMA": "crosswind_sigma",
+        "TA TA_EP": "air_temperature",
+        "T_SONIC": "sonic_temperature",
+        "T_DP TDEW": "dew_point",
+        "RH RH_EP": "relative_humidity",
+        "PA PA_EP": "air_pressure",
+        "WS": "wind_speed",
+        "WS_MAX": "wind_gust",
+        "WD": "wind_direction",
+        "PBLH": "boundary_layer_height",
+        "P P_RAIN": "precipitation",
+        "SW_IN": "shortwave_in",
+        "SW_OUT": "shortwave_out",
+        "LW_IN": "longwave_in",
+        "LW_OUT": "longwave_out",
+        "NETRAD": "net_radiation",
+    }
+)
+
+# A base name, then _PI for the site team's version, _F for gap-filled, and a position or a layer's number.
+_QUALIFIED = re.compile(r"(.+?)(?:_PI)?(_F(?:_MDS)?)?(?:(?:_\d+){1,2}_A|(?:_\d+){1,3})?")
+
+
+def grade_quality_flags(log: Log, remarks: Remarks) -> None:
+    """Some programs write Foken's grades 1 to 9 in the same columns as the 0-1-2 flags."""
+    flags = [column for column in log.columns if column.variable and column.variable.endswith("_quality")]
+    nine = "Quality flags are grades from 1 to 9: 1-3 are read as 0, 4-6 as 1 and 7-9 as 2."
+    values = np.concatenate([column.values for column in flags] or [[]])
+    # With zeros about, a lone 9 is a code for a missing flag.
+    if nine in remarks.warnings or (np.any(values > 2) and not np.any(values == 0)):
+        remarks.warn(nine)
+        for column in flags:
+            column.unit = NINE_GRADES.symbol
+
+
+def interpret(log: Log, remarks: Remarks) -> None:
+    ranks: dict[str, tuple[bool, bool, bool]] = {}
+    for column in log.columns:
+        parts = _QUALIFIED.fullmatch(re.sub(r"[\s-]+", "_", column.source.strip().upper()))
+        if parts and (known := NAMES.get(key(parts[1]))):
+            recognise(column, known)
+            ranks[column.source] = bool(np.isnan(column.values).all()), bool(parts[2]), parts[1] != parts[0]
+            if parts[2]:
+                _flag_filled(column, log.column(f"{column.source}_QC"))
+    # Of several sensors the first with data is used, a measured one before a filled one.
+    for variable in dict.fromkeys(column.variable for column in log.columns if column.variable):
+        rivals = [column for column in log.columns if column.variable == variable]
+        best = min(rivals, key=lambda column: ranks[column.source])
+        spare = [column.source for column in rivals if column is not best and not any(ranks[column.source][:2])]
+        for column in rivals:
+            column.variable = variable if column is best else None
+        if spare:
+            remarks.warn(
+                f"{variable} is read from {best.source}. To add {', '.join(spare)}, give each a height: "
+                "--map COLUMN=VARIABLE@HEIGHT."
+            )
+    grade_quality_flags(log, remarks)
+
+
+def _flag_filled(column: Column, quality: Column | None) -> None:
+    """Without its _QC column there is no telling which values were measured."""
+    column.flag(quality.values != 0 if quality else ~np.isnan(column.values), Flag.GAP_FILLED)
+
+
+def _recognise(layout: Layout) -> bool:
+    return bool(layout.keys & {"timestampstart", "timestampend"})
+
+
+FORMAT = TableFormat("ameriflux", "AmeriFlux table", _recognise, interpret, standard_time=True)

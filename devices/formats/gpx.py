@@ -1,0 +1,105 @@
+"""GPX 1.0 and 1.1 tracks. Times are UTC."""
+
+import re
+from collections.abc import Iterator
+from datetime import UTC
+
+from defusedxml import DefusedXmlException
+from defusedxml.ElementTree import DefusedXMLParser, ParseError
+
+from core.errors import ImportProblem
+from devices.files.stamps import StampParser
+from devices.files.text import Text
+from devices.files.text_format import TextFormat, columns_of
+from devices.log import Log, Remarks
+from devices.options import ReadOptions
+
+_FIELDS: dict[str, tuple[str | None, str | None]] = {
+    "lat": ("latitude", "°"),
+    "lon": ("longitude", "°"),
+    "ele": ("altitude", "m"),
+    "speed": ("speed", "m/s"),
+    "course": ("course", "°"),
+    "sat": ("satellites", ""),
+    "hdop": ("hdop", ""),
+}
+
+
+class _TrackPoints:
+    """An XML parser's target, which keeps the track points and nothing else."""
+
+    def __init__(self) -> None:
+        self.points: list[dict[str, str]] = []
+        self._point: dict[str, str] | None = None
+        self._text: list[str] = []
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        self._text = []
+        if tag.rpartition("}")[2].lower() == "trkpt":
+            self._point = {name.lower(): value for name, value in attributes.items()}
+
+    def data(self, text: str) -> None:
+        if self._point is not None:
+            self._text.append(text)
+
+    def end(self, tag: str) -> None:
+        name = tag.rpartition("}")[2].lower()
+        if self._point is not None and name == "trkpt":
+            self.points.append(self._point)
+            self._point = None
+        elif self._point is not None:
+            self._point.setdefault(name, "".join(self._text).strip())
+
+    def close(self) -> None:
+        """The parser calls this at the end."""
+
+    def take(self, stamps: StampParser) -> Log:
+        points, self.points = self.points, []
+        records = [
+            {name: _number(point[name], stamps.remarks) for name in _FIELDS if name in point} for point in points
+        ]
+        times = stamps.parse([_in_utc(point.get("time", "")) for point in points])
+        return Log(times, columns_of(records, _FIELDS, ("lat", "lon")), UTC)
+
+
+def _in_utc(stamp: str) -> str:
+    return stamp + "Z" if re.search(r"\d\d:\d\d:\d\d(\.\d+)?$", stamp) else stamp
+
+
+def _number(text: str, remarks: Remarks) -> float:
+    try:
+        number = float(text.replace(",", ".") or "nan")
+    except ValueError:
+        remarks.warn("Some track points hold text in place of a number, which counts as missing.")
+        return float("nan")
+    return number if abs(number) < 1e300 else float("nan")
+
+
+def _recognise(text: Text) -> bool:
+    return bool(re.search(r"<(\w+:)?gpx[\s>]", text.start[:20_000], re.IGNORECASE))
+
+
+def _read(text: Text, options: ReadOptions, remarks: Remarks) -> Iterator[Log]:
+    target, stamps, count = _TrackPoints(), StampParser(text.name, options.date_order, remarks), 0
+    parser = DefusedXMLParser(target=target)
+    try:
+        for index, piece in enumerate(text.pieces()):
+            # The text is decoded already, so the declaration, which may name another encoding, has to go.
+            parser.feed(piece if index else re.sub(r"\A[^<]*(<\?xml.*?\?>)?", "", piece, count=1, flags=re.DOTALL))
+            count += len(target.points)
+            yield target.take(stamps)
+        parser.close()
+    except DefusedXmlException:
+        raise ImportProblem(
+            f"{text.name} defines XML entities, which are not expanded. Export the track again as plain GPX."
+        ) from None
+    except ParseError as error:
+        if not count + len(target.points):
+            raise ImportProblem(f"{text.name} is not well-formed GPX ({error}). Export the track again.") from None
+        remarks.warn(f"The file is cut off or damaged ({error}); only the points before that place are read.")
+    if not count + len(target.points):
+        raise ImportProblem(f"{text.name} has no track points, only waypoints or a route. Export the recorded track.")
+    yield target.take(stamps)
+
+
+FORMAT = TextFormat("gpx", "GPX track", _recognise, _read)

@@ -1,0 +1,76 @@
+"""Picarro user logs (.dat), with or without GPS columns."""
+
+import numpy as np
+
+from core.arrays import Floats, Mask
+from core.flags import Flag
+from core.variables import VARIABLES
+from devices.files.mapping import names, recognise
+from devices.log import Log, Remarks, key
+from devices.tables.layout import Layout
+from devices.tables.table_format import TableFormat
+
+_MEASURING, _PRESSURE_LOCKED, _WARMING_UP, _SYSTEM_ERROR = 2, 128, 8192, 16384
+
+NAMES = names(
+    {
+        "CO2_dry CO2_dry_sync 12CO2_dry": "co2",
+        "CO2 CO2_sync 12CO2": "co2_wet",
+        "CH4_dry CH4_dry_sync": "ch4",
+        "CH4 CH4_sync": "ch4_wet",
+        "N2O_dry": "n2o",
+        "N2O": "n2o_wet",
+        "CO CO_sync": "co",  # the analyser corrects it for water
+        "C2H6": "c2h6_wet",
+        "H2O H2O_sync": "h2o:%",
+        "CavityPressure": "cell_pressure:torr",
+        "CavityTemp": "cell_temperature",
+        "INST_STATUS": "status",
+        "MPVPosition": "valve",
+        "GPS_ABS_LAT": "latitude",
+        "GPS_ABS_LONG": "longitude",
+        "GPS_ALTITUDE": "altitude",
+        "CAR_SPEED": "speed",
+    }
+)
+
+
+def status_flags(status: Floats) -> list[tuple[Mask, Flag]]:
+    """Healthy analysers log 963 or 899, so only the bits that matter are tested. 0 means that none was logged."""
+    bits = np.clip(np.nan_to_num(status), 0, 2**31).astype(np.int64)
+    needed = _MEASURING | _PRESSURE_LOCKED
+    faulty = (bits & _SYSTEM_ERROR > 0) | ((bits > 0) & (bits & needed != needed))
+    return [(bits & _WARMING_UP > 0, Flag.WARM_UP), (faulty, Flag.INSTRUMENT_FAULT)]
+
+
+def _recognise(layout: Layout) -> bool:
+    return len(layout.keys & {"epochtime", "fracdayssincejan1", "inststatus", "alarmstatus", "cavitypressure"}) >= 2
+
+
+def _interpret(log: Log, remarks: Remarks) -> None:
+    for column in log.columns:
+        recognise(column, NAMES.get(key(column.source)))
+    status, fit = log.column("INST_STATUS"), log.column("GPS_FIT")
+    faults = status_flags(status.values) if status else []
+    for name in ("MPVPosition", "solenoid_valves"):
+        if valve := log.column(name):
+            faults.append((valve.values % 1 > 0, Flag.VALVE_SWITCH))
+    latitude = log.column("GPS_ABS_LAT")
+    for column in log.columns:
+        group = VARIABLES[column.variable].group if column.variable else None
+        if group == "gas":
+            for rows, flag in [(column.values == 0, Flag.ALL_ZERO), *faults]:
+                column.flag(rows, flag)
+        elif group == "position":
+            for sign in (latitude, fit):
+                if sign:
+                    column.flag(sign.values == 0, Flag.NO_FIX)
+    wet = log.column("CO2")
+    if wet and not log.column("CO2_dry") and np.any(wet.values > 0):
+        remarks.warn(
+            "There is no CO2_dry column. Analyses convert CO2 by dilution alone, which stays up to 1 % below "
+            "Picarro's own water correction."
+        )
+
+
+FORMAT = TableFormat("picarro", "Picarro log", _recognise, _interpret, time_column="epochtime")

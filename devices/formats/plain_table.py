@@ -1,0 +1,66 @@
+"""Any other delimited table. Only names that leave no doubt are recognised; the rest need --map."""
+
+import re
+
+from core.units import find_unit
+from core.variables import TRACE_GASES, VARIABLES
+from devices.files.conversion import doubt, unit_of
+from devices.files.mapping import names, split_name
+from devices.formats import eddypro
+from devices.formats.ameriflux import grade_quality_flags
+from devices.log import Column, Log, Remarks, key
+from devices.tables.table_format import TableFormat
+
+_NAMES = names(
+    {
+        **{name: name for name in VARIABLES},
+        **{f"{gas}_dry {gas}_mixing_ratio": gas for gas in TRACE_GASES},
+        "lat": "latitude",
+        "lon lng long": "longitude",
+        "elevation ele alt": "altitude",
+        "RH": "relative_humidity",
+        "Tair T_air air_temp": "air_temperature",
+        "ustar u_star u*": "friction_velocity",
+        "wind_dir": "wind_direction",
+        "LW_IN": "longwave_in",
+        "LW_OUT": "longwave_out",
+        "SW_IN": "shortwave_in",
+        "SW_OUT": "shortwave_out",
+        # The long names of the CF conventions.
+        "downwelling_longwave_flux_in_air": "longwave_in",
+        "upwelling_longwave_flux_in_air": "longwave_out",
+        "upwelling_shortwave_flux_in_air": "shortwave_out",
+        "surface_net_downward_radiative_flux": "net_radiation",
+    }
+)
+_HEIGHT = re.compile(r"(.+?)[_ ](\d+(?:\.\d+)?) ?m")
+
+
+def _identify(column: Column) -> None:
+    bare, brackets = split_name(column.source)
+    height = None
+    if parts := _HEIGHT.fullmatch(bare):  # as Fluxvan exports several heights
+        bare, height = parts[1], float(parts[2])
+    known = _NAMES.get(key(bare))
+    if known is None and len(brackets) > 1:  # a long name, its unit, and EddyPro's name for it
+        known = eddypro.NAMES.get(key(brackets[-1]))
+    if known is None and not brackets and (parts := re.fullmatch(r"(.+)[_ ]([^_ ]+)", bare)):  # co2_ppm
+        known, unit = _NAMES.get(key(parts[1])), find_unit(parts[2])
+        if known and unit and len(unit.symbol) and unit.dimension == VARIABLES[known[0]].measure.dimension:
+            column.unit = unit.symbol
+        else:
+            known = None
+    if known:
+        column.variable, column.height = known[0], height
+
+
+def interpret(log: Log, remarks: Remarks) -> None:
+    for column in log.columns:
+        _identify(column)
+        # A name alone is too little to stop an import for; a stated unit that the values belie is not.
+        if column.variable and (column.unit is None or unit_of(column) is None) and (problem := doubt(column)):
+            column.variable, column.left_out = None, problem
+    grade_quality_flags(log, remarks)
+
+
+FORMAT = TableFormat("table", "Delimited table", lambda layout: True, interpret, ragged=True)

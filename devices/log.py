@@ -1,0 +1,99 @@
+"""The one shape that every reader returns."""
+
+import re
+import unicodedata
+from collections import Counter
+from dataclasses import dataclass, field
+from datetime import tzinfo
+from functools import lru_cache
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from core.arrays import FlagCodes, Floats, Mask
+from core.flags import Flag
+from core.wording import counted, listed
+
+Stamps = NDArray[np.datetime64]  # as written, in microseconds; NaT where a row has none
+Marks = Literal["start", "middle", "end"]
+
+_MOST_LINES_KEPT = 500
+
+
+@lru_cache(maxsize=50_000)
+def key(name: str) -> str:
+    """A column's name without case, spaces or punctuation, which people and spreadsheets change."""
+    return re.sub(r"[^\w*]|_", "", unicodedata.normalize("NFKC", name).casefold())
+
+
+@dataclass
+class Column:
+    """Values as the file has them, with NaN for missing ones."""
+
+    source: str
+    values: Floats
+    variable: str | None = None
+    unit: str | None = None
+    height: float | None = None
+    flags: FlagCodes | None = None
+    not_numbers: int = 0  # cells that held text
+    unit_typed: bool = False
+    left_out: str = ""  # why a column whose name is known has no variable
+
+    def flag(self, rows: Mask, flag: Flag) -> None:
+        """The first reason that a value is given stays."""
+        if rows.any():
+            if self.flags is None:
+                self.flags = np.zeros(len(self.values), np.uint8)
+            self.flags[rows & (self.flags == Flag.GOOD)] = flag
+
+
+@dataclass
+class Log:
+    """Some consecutive rows of a file; a large file comes as several.
+
+    `zone` is the one that the file states. Without it, `standard_time` says that the clock ignores summer time.
+    An average either has `starts`, and then `stamps` are its ends, or `marks` says what its stamp is.
+    """
+
+    stamps: Stamps
+    columns: list[Column]
+    zone: tzinfo | None = None
+    standard_time: bool = False
+    starts: Stamps | None = None
+    marks: Marks | None = None
+
+    def column(self, *names: str) -> Column | None:
+        wanted = {key(name) for name in names}
+        return next((column for column in self.columns if key(column.source) in wanted), None)
+
+
+@dataclass
+class Remarks:
+    """What a reader assumed, and the lines that it could not use."""
+
+    warnings: list[str] = field(default_factory=list)
+    rejected: Counter[str] = field(default_factory=Counter)
+    lines: list[tuple[int, str]] = field(default_factory=list)  # the first rejected ones, with their reason
+
+    def warn(self, sentence: str) -> None:
+        if sentence not in self.warnings:
+            self.warnings.append(sentence)
+
+    def reject(self, line: int, reason: str) -> None:
+        self.rejected[reason] += 1
+        if len(self.lines) < _MOST_LINES_KEPT or self.rejected[reason] <= 5:
+            self.lines.append((int(line), reason))
+
+    def sentences(self) -> list[str]:
+        sentences = list(self.warnings)
+        for reason, count in self.rejected.items():
+            numbers = sorted(line for line, why in self.lines if why == reason)[:5]
+            where = f"{'line' if count == 1 else 'lines'} {listed([*numbers, 'others'] if count > 5 else numbers)}"
+            sentences.append(f"{counted(count, 'line')} left out ({where}): {reason}.")
+        return sentences
+
+
+class BadLine(Exception):
+    """One line cannot be used. The message is the reason, the same for all lines of its kind."""

@@ -1,0 +1,1 @@
+"""Parsers for single messages, the same from a file or a port."""

@@ -1,0 +1,81 @@
+"""What a user can tell a reader."""
+
+import re
+from dataclasses import asdict, dataclass, replace
+from typing import Any, Literal
+
+from core.errors import FluxvanError, ImportProblem
+from core.times import parse_zone
+from core.units import find_unit, units_of
+from core.variables import find_variable
+from core.wording import listed
+from devices.log import Marks, key
+
+DateOrder = Literal["dmy", "mdy", "ymd"]
+
+TIME_ROLES = ("time", "date", "start", "end")
+IGNORE = "ignore"
+
+
+@dataclass(frozen=True)
+class ColumnMap:
+    """`target` is a variable, one of `TIME_ROLES`, or `IGNORE`."""
+
+    column: str
+    target: str
+    unit: str | None = None
+    height: float | None = None
+
+    @classmethod
+    def parse(cls, text: str) -> "ColumnMap":
+        parts = re.fullmatch(r"(.+)=([^=:@]+)(?::([^=@]*))?(?:@\s*(\d+(?:\.\d*)?)\s*m?)?\s*", text, re.DOTALL)
+        if not parts:
+            raise ImportProblem(
+                f"--map {text!r} is not of the form COLUMN=VARIABLE[:UNIT][@HEIGHT], such as T_air=air_temperature:K@30."
+            )
+        target, unit = parts[2].strip().lower(), (parts[3] or "").strip() or None
+        if target not in (*TIME_ROLES, IGNORE):
+            try:
+                dimension = find_variable(target).measure.dimension
+            except FluxvanError as error:
+                raise ImportProblem(f"--map {text}: {error}") from None
+            if unit and ((known := find_unit(unit)) is None or known.dimension != dimension):
+                choices = listed([one.symbol or "1" for one in units_of(dimension)], "or")
+                raise ImportProblem(f"--map {text}: {unit!r} is not a unit of {target}. Use {choices}.")
+        return cls(parts[1].strip(), target, unit, float(parts[4]) if parts[4] else None)
+
+    def __str__(self) -> str:
+        unit, height = f":{self.unit}" if self.unit else "", "" if self.height is None else f"@{self.height:g}"
+        return f"{self.column}={self.target}{unit}{height}"
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    timezone: str | None = None
+    date_order: DateOrder | None = None
+    stamp: Marks | None = None
+    decimal: Literal["point", "comma"] | None = None
+    sheet: str | None = None
+    maps: tuple[ColumnMap, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.timezone is not None:
+            parse_zone(self.timezone)
+
+    def to_json(self) -> dict[str, Any]:
+        given = {name: value for name, value in asdict(self).items() if value}
+        return given | ({"maps": [str(one) for one in self.maps]} if self.maps else {})
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> "ReadOptions":
+        known = {name: value for name, value in stored.items() if name in cls.__dataclass_fields__}
+        return cls(**known | {"maps": tuple(ColumnMap.parse(text) for text in stored.get("maps", ()))})
+
+    def updated(self, newer: "ReadOptions") -> "ReadOptions":
+        """These options, with whatever `newer` states in their place."""
+        columns = {key(one.column) for one in newer.maps}
+        targets = {(one.target, one.height) for one in newer.maps if one.target != IGNORE}
+        kept = [one for one in self.maps if key(one.column) not in columns and (one.target, one.height) not in targets]
+        changes = {name: value for name, value in vars(newer).items() if value}
+        maps = (*kept, *newer.maps)
+        return replace(self, **changes | {"maps": self.maps if set(maps) == set(self.maps) else maps})

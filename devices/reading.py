@@ -1,0 +1,231 @@
+"""Reading any log: recognise it by content, then inspect it or turn it into blocks to store."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import UTC, tzinfo
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from core.errors import ImportProblem, OpenQuestion
+from core.flags import Flag
+from core.progress import Progress, no_progress, portion
+from core.series import Block
+from core.times import to_datetime
+from core.units import find_unit
+from core.variables import TRACE_GASES, VARIABLES
+from core.wording import counted, listed
+from devices.files import workbook
+from devices.files.conversion import doubt, flag_positions, to_channel
+from devices.files.input_file import InputFile
+from devices.files.mapping import apply_maps
+from devices.files.text import Text
+from devices.files.timeline import Timeline
+from devices.formats import plain_table
+from devices.formats.registry import TABLE_FORMATS, TEXT_FORMATS, TITLES
+from devices.log import Column, Log, Remarks, key
+from devices.options import ReadOptions
+from devices.tables.layout import find_layout
+
+_Reader = Callable[[ReadOptions, Remarks], Iterator[Log]]
+
+
+def _recognise(text: Text) -> tuple[str, _Reader] | None:
+    for text_format in TEXT_FORMATS:
+        if text_format.recognise(text):
+            return text_format.name, partial(text_format.read, text)
+    binary = sum(text.start[:4000].count(control) for control in "\1\4\5\6\7\x0e\x0f\x10") > 30
+    if binary or text.start.lstrip().startswith(("{", "<")):
+        return None
+    if layout := find_layout(text):
+        table_format = next(one for one in TABLE_FORMATS if one.recognise(layout))
+        return table_format.name, partial(table_format.read, text, layout)
+    return None
+
+
+def _open(file: InputFile, options: ReadOptions, remarks: Remarks, progress: Progress) -> tuple[str, _Reader]:
+    if workbook.is_workbook(file):
+        for content, sheet, others in workbook.sheets(file, options.sheet, portion(progress, 0, 0.8)):
+            if found := _recognise(Text(content, portion(progress, 0.8, 1))):
+                if others and options.sheet is None:
+                    remarks.warn(f"Sheet {sheet} is read, not {listed(others, 'or')} (--sheet).")
+                return found
+    elif not (text := Text(file, progress)).start.strip():
+        raise ImportProblem(f"{file.name} is empty. Check that the export or the logger finished writing it.")
+    elif found := _recognise(text):
+        return found
+    raise ImportProblem(
+        f"{file.name} is not a log that Fluxvan recognises. It reads: {'; '.join(TITLES.values())}. A table needs a "
+        "row of column names above its numbers."
+    )
+
+
+@dataclass
+class ColumnSummary:
+    """A column as read, before conversion."""
+
+    source: str
+    variable: str | None
+    unit: str | None
+    height: float | None
+    total: float = 0.0
+    count: int = 0
+    not_numbers: int = 0
+
+    def add(self, column: Column) -> None:
+        present = column.values[~np.isnan(column.values)]
+        self.total += float(present.sum())
+        self.count += len(present)
+        self.not_numbers += column.not_numbers
+        self.variable = self.variable or column.variable
+        if self.unit is None and column.unit is not None:
+            known = find_unit(column.unit)
+            self.unit = known.symbol if known else column.unit
+
+    @property
+    def mean(self) -> float | None:
+        return self.total / self.count if self.count else None
+
+
+class Reading:
+    """One pass through one file. The counts and remarks are complete once `blocks` or `skim` has finished."""
+
+    def __init__(
+        self, file: InputFile, options: ReadOptions, zone: tzinfo | None = None, progress: Progress = no_progress
+    ) -> None:
+        self.name, self.options = file.name, options
+        self.remarks = Remarks()
+        self.format, self._read = _open(file, options, self.remarks, progress)
+        self.timeline = Timeline(file.name, options, zone, self.remarks)
+        self.columns: dict[str, ColumnSummary] = {}
+        self.rows = self.rows_without_time = 0
+        self.first: int | None = None  # the earliest and latest stamp
+        self.last: int | None = None
+        self._doubts: dict[str, str | None] = {}
+        self._flagged: dict[Flag, Counter[str]] = {}
+
+    def _batches(self) -> Iterator[tuple[Log, np.ndarray, Block]]:
+        """Each batch, the rows of it that have a time, and those times in a block without channels."""
+        for log in self._read(self.options, self.remarks):
+            if not len(log.stamps):
+                continue
+            apply_maps(self.name, log, self.options.maps, self.remarks)
+            for column in log.columns:
+                blank = ColumnSummary(column.source, column.variable, None, column.height)
+                self.columns.setdefault(column.source, blank).add(column)
+                if column.variable and column.source not in self._doubts and not np.isnan(column.values).all():
+                    self._doubts[column.source] = doubt(column)
+            timed = ~np.isnat(log.stamps)
+            stamps, starts, ends = self.timeline.place(log, timed)
+            self.rows += len(timed)
+            self.rows_without_time += len(timed) - len(stamps)
+            if len(stamps):
+                self.first = min(int(stamps.min()), self.first or 2**62)
+                self.last = max(int(stamps.max()), self.last or -(2**62))
+            yield log, timed, Block(starts, ends, [])
+        if not self.rows:
+            raise ImportProblem(f"{self.name} has no usable rows. {' '.join(self.remarks.sentences())}".strip())
+        self._remark_on_columns()
+
+    def _remark_on_columns(self) -> None:
+        mapped = {key(wish.target) for wish in self.options.maps}
+        for column in self.columns.values():
+            if column.variable and column.not_numbers:
+                cells = counted(column.not_numbers, "cell holds", "cells hold")
+                self.remarks.warn(f"{column.source}: {cells} text in place of a number, which counts as missing.")
+            guessed = self.format in (plain_table.FORMAT.name, "toa5") and column.variable not in mapped
+            if guessed and column.variable in TRACE_GASES and "dry" not in column.source.lower():
+                self.remarks.warn(
+                    f"{column.source} is taken as a dry mole fraction. If it is wet, give "
+                    f"--map '{column.source}={column.variable}_wet'."
+                )
+        if 0 < self.rows_without_time < self.rows:
+            self.remarks.warn(f"{counted(self.rows_without_time, 'row has', 'rows have')} no time, and cannot be used.")
+
+    def _convert(self, log: Log, timed: np.ndarray, block: Block) -> Block:
+        channels = [to_channel(self.name, column, timed) for column in log.columns if column.variable]
+        flag_positions(block.times, channels)
+        for channel in channels:
+            codes = channel.flags[(channel.flags != Flag.GOOD) & ~np.isnan(channel.values)]
+            for code, count in zip(*np.unique_counts(codes), strict=True):
+                self._flagged.setdefault(Flag(code), Counter())[channel.column] += int(count)
+        return Block(block.times, block.ends, channels)
+
+    def skim(self) -> None:
+        """Read to the end for the summary alone. What would stop an import only warns."""
+        for log, timed, block in self._batches():
+            log.columns = [column for column in log.columns if not self._doubts.get(column.source)]
+            log.columns = [column for column in log.columns if not np.isnan(column.values).all()]
+            self._convert(log, timed, block)
+        for sentence in filter(None, self._doubts.values()):
+            self.remarks.warn(sentence)
+        if self.first is None:
+            self.remarks.warn("The file has no time stamps with a date, so it cannot be imported as it is.")
+
+    def blocks(self) -> Iterator[Block]:
+        for log, timed, block in self._batches():
+            if doubts := list(filter(None, self._doubts.values())):
+                raise OpenQuestion(f"{self.name}: {' '.join(doubts)}", "map")
+            log.columns = [column for column in log.columns if not np.isnan(column.values).all()]
+            if timed.any():
+                yield self._convert(log, timed, block)
+        if self.first is None:
+            raise OpenQuestion(
+                f"{self.name} has no time stamps with a date, so its rows cannot be joined with anything. Log it with "
+                "stamps or, if a column holds them, name it: --map COLUMN=time.",
+                "map",
+            )
+        if not any(column.variable and column.count for column in self.columns.values()):
+            if any(column.variable for column in self.columns.values()):
+                raise ImportProblem(f"{self.name} has no values to import. {' '.join(self.notes())}".strip())
+            raise OpenQuestion(
+                f"No column of {self.name} is recognised. Say what they hold, as in --map COLUMN=co2 or --map "
+                f"COLUMN=air_temperature:K. Its columns are {listed(self.columns, most=30)}.",
+                "map",
+            )
+
+    def notes(self) -> list[str]:
+        flagged = [
+            f"Flagged, {flag.reason}: {listed(f'{count:,} of {column}' for column, count in columns.items())}."
+            for flag, columns in self._flagged.items()
+        ]
+        return [*self.remarks.sentences(), *flagged]
+
+    def stamp_text(self, stamp: int | None) -> str | None:
+        """ISO 8601, with the offset if the zone is known."""
+        if stamp is None:
+            return None
+        moment = to_datetime(stamp, self.timeline.zone or UTC)
+        return (moment if self.timeline.zone else moment.replace(tzinfo=None)).isoformat()
+
+    def summary(self) -> dict[str, Any]:
+        """What `fluxvan inspect --json` prints."""
+        return {
+            "format": self.format,
+            "rows": self.rows,
+            "start": self.stamp_text(self.first),
+            "end": self.stamp_text(self.last),
+            "stamp": self.timeline.marks,
+            "columns": [
+                {
+                    "source": column.source,
+                    "variable": column.variable,
+                    "unit": VARIABLES[column.variable].unit if column.variable and column.unit is None else column.unit,
+                    "height": column.height,
+                    "mean": column.mean,
+                    "missing": self.rows - column.count,
+                }
+                for column in self.columns.values()
+            ],
+            "warnings": self.notes(),
+        }
+
+
+def inspect_file(
+    file: InputFile, options: ReadOptions, zone: tzinfo | None = None, progress: Progress = no_progress
+) -> Reading:
+    reading = Reading(file, options, zone, progress)
+    reading.skim()
+    return reading

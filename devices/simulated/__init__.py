@@ -1,0 +1,1 @@
+"""Simulated instruments: what real ones would write for given readings."""

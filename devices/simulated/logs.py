@@ -1,0 +1,63 @@
+"""Whole log files, for a table of readings under variable names."""
+
+from datetime import tzinfo
+
+import pandas as pd
+
+from core.daily_cycle import civil
+from core.times import standard_time, to_datetime
+from devices.simulated.messages import nmea_sentences, wxt_message
+
+_AMERIFLUX_NAMES = {
+    "co2_wet": "CO2",
+    "h2o": "H2O",
+    "co2_flux": "FC",
+    "co2_flux_quality": "FC_SSITC_TEST",
+    "sensible_heat_flux": "H",
+    "sensible_heat_flux_quality": "H_SSITC_TEST",
+    "latent_heat_flux": "LE",
+    "friction_velocity": "USTAR",
+    "wind_speed": "WS",
+    "wind_direction": "WD",
+    "air_temperature": "TA",
+    "air_pressure": "PA",
+    "shortwave_in": "SW_IN",
+    "longwave_in": "LW_IN",
+    "longwave_out": "LW_OUT",
+    "precipitation": "P",
+}
+
+
+def _file(lines: list[str]) -> bytes:
+    return "".join(f"{line}\r\n" for line in lines).encode()
+
+
+def li850_log(readings: pd.DataFrame, zone: tzinfo) -> bytes:
+    lines = [
+        f'"{to_datetime(readings["time"].iat[0], zone):%Y-%m-%d at %H:%M}"',
+        "System_Date_(Y-M-D)\tSystem_Time_(h:m:s)\tCO₂_(µmol_mol⁻¹)\tH₂O_(mmol_mol⁻¹)\tCell_Temperature_(°C)\t"
+        "Cell_Pressure_(kPa)\t",
+    ]
+    for row in readings.itertuples():
+        values = (row.co2_wet, row.h2o, row.cell_temperature, row.cell_pressure)
+        lines.append(f"{to_datetime(row.time, zone):%Y-%m-%d\t%H:%M:%S}\t" + "".join(f"{v:.5e}\t" for v in values))
+    return _file(lines)
+
+
+def nmea_log(readings: pd.DataFrame) -> bytes:
+    return _file([sentence for row in readings.itertuples() for sentence in nmea_sentences(row)])
+
+
+def wxt_log(readings: pd.DataFrame) -> bytes:
+    return _file([f"{to_datetime(row.time):%Y-%m-%dT%H:%M:%SZ},{wxt_message(row)}" for row in readings.itertuples()])
+
+
+def ameriflux_file(periods: pd.DataFrame, zone: tzinfo) -> bytes:
+    clock = standard_time(zone, to_datetime(periods["start"].iat[0]).year)
+    stamps = {
+        f"TIMESTAMP_{edge.upper()}": civil(periods[edge].to_numpy(), clock).strftime("%Y%m%d%H%M")
+        for edge in ("start", "end")
+    }
+    table = pd.DataFrame(stamps | {name: periods[variable] for variable, name in _AMERIFLUX_NAMES.items()})
+    text = table.to_csv(index=False, na_rep="-9999", float_format="%.6g", lineterminator="\n")
+    return f"# Site: simulated by Fluxvan\n# Version: 1\n{text}".encode()

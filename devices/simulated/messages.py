@@ -1,0 +1,36 @@
+"""Single messages, for a row of readings under variable names."""
+
+from math import isnan
+from typing import Any
+
+from pynmea2 import NMEASentence
+
+from core.times import to_datetime
+
+
+def _sentence(body: str) -> str:
+    return f"${body}*{NMEASentence.checksum(body):02X}"
+
+
+def _degrees_and_minutes(degrees: float, digits: int, hemispheres: str) -> str:
+    whole, minutes = divmod(round(abs(degrees) * 60, 5), 60)
+    return f"{int(whole):0{digits}}{minutes:08.5f},{hemispheres[degrees < 0]}"
+
+
+def nmea_sentences(row: Any) -> list[str]:
+    moment = to_datetime(row.time)
+    clock, day = f"{moment:%H%M%S}.{moment.microsecond // 10_000:02}", f"{moment:%d%m%y}"
+    if isnan(row.latitude):
+        return [_sentence(f"GPRMC,{clock},V,,,,,,,{day},,,N"), _sentence(f"GPGGA,{clock},,,,,0,00,,,M,,M,,")]
+    place = f"{_degrees_and_minutes(row.latitude, 2, 'NS')},{_degrees_and_minutes(row.longitude, 3, 'EW')}"
+    return [
+        _sentence(f"GPRMC,{clock},A,{place},{row.speed * 3600 / 1852:.2f},{row.course:.1f},{day},,,A"),
+        _sentence(f"GPGGA,{clock},{place},1,11,0.9,{row.altitude:.1f},M,45.0,M,,"),
+    ]
+
+
+def wxt_message(row: Any) -> str:
+    return (
+        f"0R0,Ta={row.air_temperature:.1f}C,Ua={row.relative_humidity:.1f}P,Pa={row.air_pressure * 10:.1f}H,"
+        f"Ri={row.rain_rate:.1f}M"
+    )

@@ -1,0 +1,1 @@
+"""Delimited tables, however they were saved."""
