@@ -1,0 +1,170 @@
+"""Commands that make, describe and verify a campaign."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from app.cli.shared import PATH, ProgressLines, campaign_argument, given, json_option, print_columns, print_json, say
+from core.errors import CampaignProblem
+
+if TYPE_CHECKING:
+    from core.overview import Overview
+
+
+def _detail_options(command: Any) -> Any:
+    command = click.option("--notes", help="Anything that a reader of the report should know.")(command)
+    command = click.option("--people", help="Who does the work.")(command)
+    command = click.option("--country", metavar="CODE", help="Two letters, for holidays. By default the zone's.")(
+        command
+    )
+    return click.option("--name", help="The campaign's name. By default the file's.")(command)
+
+
+@click.command()
+@campaign_argument
+@click.option("--timezone", metavar="ZONE", required=True, help="The site's zone, such as Asia/Kolkata.")
+@_detail_options
+def new(campaign: Path, timezone: str, **details: str | None) -> None:
+    """Make an empty campaign file."""
+    from app.campaigns import new_campaign
+
+    new_campaign(campaign, timezone, **given(**details))
+    say(f"Created {campaign}.")
+
+
+@click.command()
+@campaign_argument
+@click.option("--timezone", metavar="ZONE", help="The site's zone. Imported times do not move.")
+@_detail_options
+def details(campaign: Path, **changes: str | None) -> None:
+    """Change a campaign's name, zone, country, people or notes."""
+    from app.campaigns import change_details
+
+    changed = change_details(campaign, **given(**changes))
+    print_columns((name, value or "") for name, value in asdict(changed).items())
+
+
+@click.command()
+@campaign_argument
+@click.argument("name")
+@click.option("--kind", type=click.Choice(["mobile", "tower", "station"], False), help="Needed for a new platform.")
+@click.option("--lat", "latitude", type=float, metavar="DEG", help="Latitude, north positive.")
+@click.option("--lon", "longitude", type=float, metavar="DEG", help="Longitude, east positive.")
+@click.option("--height", type=float, metavar="M", help="Measuring height above ground.")
+@click.option("--displacement", type=float, metavar="M", help="Zero-plane displacement.")
+@click.option("--roughness", type=float, metavar="M", help="Roughness length.")
+@click.option("--rename", "new_name", metavar="NAME", help="A new name.")
+def platform(campaign: Path, name: str, **fields: Any) -> None:
+    """Add a platform, or change one."""
+    from app.campaigns import save_platform
+
+    saved = save_platform(campaign, name, **given(**fields))
+    say(f"{saved.name}: {saved.description}")
+
+
+@click.command()
+@campaign_argument
+@click.argument("text")
+def note(campaign: Path, text: str) -> None:
+    """Write a note in the log book."""
+    from app.campaigns import add_note
+
+    add_note(campaign, text)
+
+
+@click.command()
+@campaign_argument
+@click.argument("file", type=PATH)
+def streets(campaign: Path, file: Path) -> None:
+    """Add streets from GeoJSON, to draw on the maps."""
+    from app.campaigns import add_streets
+    from devices.files.input_file import InputFile
+
+    say("Streets added." if add_streets(campaign, InputFile.at(file)) else "The campaign has these streets already.")
+
+
+def _as_json(overview: "Overview") -> dict[str, Any]:
+    from core.edits import is_left_out, lag_of
+    from core.times import iso
+
+    zone, names = overview.details.zone, {platform.id: platform.name for platform in overview.platforms}
+    sources = [
+        {name: getattr(source, name) for name in ("id", "name", "kind", "format", "rows", "sha256", "simulated")}
+        | {
+            "platform": names[source.platform_id],
+            "start": iso(source.start, zone),
+            "end": iso(source.end, zone),
+            "lag": lag_of(overview.edits, source.id),
+            "left_out": is_left_out(overview.edits, source.id),
+            "series": [
+                {"variable": s.variable, "height": s.height, "source": s.column} for s in overview.series_of(source)
+            ],
+            "options": source.options,
+            "warnings": source.notes,
+        }
+        for source in overview.sources
+    ]
+    return asdict(overview.details) | {
+        "simulated": overview.simulated,
+        "platforms": [asdict(platform) for platform in overview.platforms],
+        "sources": sources,
+        "layers": [asdict(layer) for layer in overview.layers],
+        "runs": [
+            asdict(run) | {"made": iso(run.made, zone), "out_of_date": overview.is_out_of_date(run)}
+            for run in overview.runs
+        ],
+        "log_book": [asdict(entry) | {"time": iso(entry.time, zone)} for entry in overview.log_book],
+    }
+
+
+@click.command("list")
+@campaign_argument
+@json_option
+def list_contents(campaign: Path, as_json: bool) -> None:
+    """Show a campaign's platforms, sources and runs."""
+    from app import campaigns
+    from core.edits import is_left_out, lag_of
+    from core.times import readable
+    from core.wording import counted
+
+    overview = campaigns.overview(campaign)
+    if as_json:
+        return print_json(_as_json(overview))
+    zone = overview.details.zone
+    say(f"{overview.details.name} ({overview.details.timezone}){', with simulated data' if overview.simulated else ''}")
+    for one in overview.platforms:
+        say(f"\n{one.name}: {one.description}")
+        for source in overview.sources_of(one):
+            lag = lag_of(overview.edits, source.id)
+            marks = (f", lag {lag:g} s" if lag else "") + (
+                ", LEFT OUT" if is_left_out(overview.edits, source.id) else ""
+            )
+            span = f"{readable(source.start, zone)} to {readable(source.end, zone)}"
+            say(f"  Source {source.id}: {source.name}, {counted(source.rows, 'row')}, {span}{marks}")
+            say(
+                "    "
+                + ", ".join(
+                    s.variable + ("" if s.height is None else f"@{s.height:g}") for s in overview.series_of(source)
+                )
+            )
+    if not overview.platforms:
+        say("No platform yet. Add one with `fluxvan platform`.")
+    if overview.runs:
+        say()
+    for run in overview.runs:
+        stale = ", out of date" if overview.is_out_of_date(run) else ""
+        say(f"Run {run.id}: {run.analysis}, {readable(run.made, zone)}{stale}")
+
+
+@click.command()
+@campaign_argument
+def check(campaign: Path) -> None:
+    """Verify the file, and every source against its hash."""
+    from app.checking import check_campaign
+
+    checked, problems = check_campaign(campaign, ProgressLines())
+    if problems:
+        raise CampaignProblem("\n".join([f"{campaign.name} is damaged. Use a backup, or ask for it again.", *problems]))
+    say(f"{campaign.name} is whole: {checked} checked.")

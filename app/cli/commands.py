@@ -1,0 +1,45 @@
+"""The `fluxvan` command."""
+
+import io
+import sys
+from collections.abc import Callable
+
+import click
+
+from app.cli import campaign_commands, file_commands, result_commands
+from app.cli.shared import say
+from core.errors import FluxvanError
+from core.version import __version__
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(__version__, prog_name="Fluxvan")
+def cli() -> None:
+    """Urban greenhouse-gas flux campaigns, from instrument logs to flux maps.
+
+    With no command, or with only a campaign file, the window opens.
+    """
+
+
+for _module in (campaign_commands, file_commands, result_commands):
+    for _item in vars(_module).values():
+        if isinstance(_item, click.Command):
+            cli.add_command(_item)
+
+
+def run_command(arguments: list[str], show_window: Callable[..., int]) -> int:
+    """Returns the exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a console that lacks ₂ or µ must not stop the work
+            stream.reconfigure(errors="replace")
+    try:
+        return cli.main(arguments, "fluxvan", standalone_mode=False, obj=show_window) or 0
+    except FluxvanError as error:
+        say(f"Error: {error}", to_error=True)
+        return 1
+    except click.ClickException as error:
+        error.show()
+        return error.exit_code
+    except click.Abort:
+        say("Stopped. What was unfinished has been left out of the campaign.", to_error=True)
+        return 130

@@ -1,0 +1,190 @@
+"""Commands that run analyses and write their results out."""
+
+import textwrap
+import tomllib
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from app.cli.shared import PATH, ProgressLines, campaign_argument, json_option, print_columns, print_json, say
+from core.analysis.registry import ANALYSES, find_analysis
+from core.errors import SettingsProblem
+
+if TYPE_CHECKING:
+    from app.running import LoadedRun
+
+
+def _print_settings(name: str) -> None:
+    from core.analysis.settings import as_text, describe, leaves
+
+    analysis = find_analysis(name)
+    say(f"Usage: fluxvan run CAMPAIGN {name} [--settings FILE.toml] [--set KEY=VALUE]... [--json]\n")
+    say(f"{analysis.title}. {analysis.question}\n\nSettings:")
+    for group in describe(analysis.settings):
+        if group.children:
+            say(f"\n  {group.label}{' N' if group.kind == 'numbered groups' else ''}. {group.help}")
+        if group.kind == "numbered groups":
+            say(f"  {group.key}.N.NAME, such as {group.children[0].key.replace('.N.', '.2.')}")
+            continue
+        for info in leaves((group,)):
+            limits = f"{info.limits[0]:g} to {info.limits[1]:g}" if info.limits else ", ".join(info.choices)
+            facts = "; ".join(filter(None, [info.unit, limits, f"default: {as_text(info.default) or info.empty}"]))
+            text = f"{info.label} [{facts}]. {info.help}"
+            say(textwrap.fill(text, 110, initial_indent=f"  {info.key:<31} ", subsequent_indent=" " * 34))
+        if group.children:
+            say()
+
+
+class _RunCommand(click.Command):
+    """Its help depends on whether an analysis is named."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        if {"--help", "-h"} & set(args) and (named := [word for word in args if word in ANALYSES]):
+            _print_settings(named[-1])
+            ctx.exit()
+        return super().parse_args(ctx, args)
+
+    def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Analyses (`fluxvan run ANALYSIS --help` lists the settings)"):
+            formatter.write_dl([(name, find_analysis(name).question) for name in ANALYSES])
+
+
+def _read_settings(file: Path | None, assignments: tuple[str, ...]) -> dict[str, Any]:
+    from core.analysis.settings import flatten
+    from devices.files.input_file import InputFile
+    from devices.files.text import Text
+
+    values: dict[str, Any] = {}
+    if file:
+        try:
+            values = flatten(tomllib.loads(Text(InputFile.at(file)).start))
+        except (tomllib.TOMLDecodeError, RecursionError) as error:
+            raise SettingsProblem(f"{file.name} is not valid TOML: {error}. Write lines like cell_size = 30.") from None
+    for assignment in assignments:
+        key, equals, value = assignment.partition("=")
+        if not equals:
+            raise SettingsProblem(f"--set {assignment} lacks a value. Write KEY=VALUE, such as cell_size=30.")
+        values[key.strip()] = value
+    return values
+
+
+def _print_run(loaded: "LoadedRun", as_json: bool) -> None:
+    result = loaded.scene.result
+    warnings = ["Out of date: an input has changed since this run."] * loaded.out_of_date + result.warnings
+    if as_json:
+        values = {
+            name: {"value": value.value, "unit": value.unit, "uncertainty": value.uncertainty}
+            for name, value in result.values.items()
+        }
+        units = {name: {c: h.unit for c, h in table.headings.items()} for name, table in result.tables.items()}
+        names = {
+            "tables": list(result.tables),
+            "layers": list(result.layers),
+            "figures": [c.name for c in result.charts],
+        }
+        return print_json({"run": loaded.run.id, "values": values, **names, "warnings": warnings, "units": units})
+    say(f"Run {loaded.run.id}: {find_analysis(loaded.run.analysis).title}\n")
+    say("\n".join(result.findings) + "\n")
+    print_columns(((name, value.text, value.unit) for name, value in result.values.items()), "  ")
+    say(f"\nTables: {', '.join(result.tables)}\nLayers: {', '.join(result.layers)}")
+    say(f"Figures: {', '.join(chart.name for chart in result.charts)}")
+    for warning in warnings:
+        say(f"Note: {warning}")
+
+
+@click.command(cls=_RunCommand)
+@campaign_argument
+@click.argument("analysis")
+@click.option("--settings", "file", type=PATH, metavar="FILE.toml", help="Settings from a file.")
+@click.option("--set", "assignments", multiple=True, metavar="KEY=VALUE", help="One setting; repeatable.")
+@json_option
+def run(campaign: Path, analysis: str, file: Path | None, assignments: tuple[str, ...], as_json: bool) -> None:
+    """Run an analysis and store its result."""
+    from app.running import run_analysis
+
+    _print_run(run_analysis(campaign, analysis, _read_settings(file, assignments), ProgressLines()), as_json)
+
+
+@click.command()
+@campaign_argument
+@click.option("--run", "run_id", type=int, metavar="ID", required=True, help="The run.")
+@json_option
+def show(campaign: Path, run_id: int, as_json: bool) -> None:
+    """Show a stored run."""
+    from app.running import load_run
+
+    _print_run(load_run(campaign, run_id), as_json)
+
+
+@click.command()
+@campaign_argument
+@click.argument("out", type=PATH)
+@click.option("--run", "run_id", type=int, metavar="ID", help="Export from this run.")
+@click.option("--table", metavar="NAME", help="A table of the run, as .csv.")
+@click.option("--layer", metavar="NAME", help="A map layer of the run, as .geojson, .csv or .html.")
+@click.option("--figure", metavar="NAME", help="A figure of the run, as .png, .svg or .pdf.")
+@click.option("--platform", metavar="NAME", help="Export this platform's series, as .csv.")
+@click.option("--with-position", is_flag=True, help="With --platform: interpolate the track to every row.")
+@click.option("--source", "source_id", type=int, metavar="ID", help="Export this source's original bytes.")
+def export(
+    campaign: Path,
+    out: Path,
+    run_id: int | None,
+    platform: str | None,
+    source_id: int | None,
+    with_position: bool,
+    **part: str | None,
+) -> None:
+    """Write a run's table, layer or figure, a platform or an original file.
+
+    The ending of OUT picks the format. Without a name, the run's first table, layer or figure is written.
+    """
+    from app import exporting
+    from app.running import load_run
+
+    named = [kind for kind, name in part.items() if name is not None]
+    if sum(one is not None for one in (run_id, platform, source_id)) != 1:
+        raise click.UsageError("Give one of --run, --platform and --source.")
+    if len(named) > (run_id is not None):
+        raise click.UsageError("Give at most one of --table, --layer and --figure, and only with --run.")
+    if platform is not None:
+        for note in exporting.export_platform(campaign, platform, out, with_position):
+            say(f"Note: {note}", to_error=True)
+    elif source_id is not None:
+        exporting.export_original(campaign, source_id, out)
+    elif run_id is not None:
+        loaded, kind = load_run(campaign, run_id), named[0] if named else exporting.kind_for(out)
+        exporting.EXPORTERS[kind](loaded, part[kind], out)
+        if loaded.out_of_date:
+            say(f"Note: run {run_id} is out of date, as an input has changed since.", to_error=True)
+    say(f"Wrote {out}.")
+
+
+@click.command()
+@campaign_argument
+@click.argument("out", type=PATH)
+@click.option("--run", "run_ids", type=int, multiple=True, metavar="ID", help="Report this run; repeatable.")
+def report(campaign: Path, out: Path, run_ids: tuple[int, ...]) -> None:
+    """Write a self-contained HTML report.
+
+    It holds every platform and, unless told, each analysis's latest run.
+    """
+    from app.reporting import write_report
+
+    write_report(campaign, out, run_ids or None, ProgressLines())
+    say(f"Wrote {out}.")
+
+
+@click.command()
+@click.argument("folder", type=PATH, default="fluxvan-demo")
+@click.option("--no-window", is_flag=True, help="Only write the campaign and the report.")
+@click.pass_obj
+def demo(show_window: Any, folder: Path, no_window: bool) -> None:
+    """Build a simulated campaign, analyse it, write its report and show it."""
+    from app.demo import build_demo
+
+    campaign, report = build_demo(folder, ProgressLines())
+    say(f"Simulated campaign: {campaign}\nIts report: {report}")
+    if not no_window:
+        show_window(campaign, optional=True)

@@ -1,0 +1,90 @@
+"""What several commands share: arguments, read options, progress and printing."""
+
+import json
+import math
+import sys
+import time
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+if TYPE_CHECKING:
+    from devices.options import ReadOptions
+
+PATH = click.Path(path_type=Path, readable=False)
+campaign_argument = click.argument("campaign", type=PATH)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON for other programs.")
+
+
+def read_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Adds the options that `to_read_options` takes."""
+    options = (
+        click.option("--timezone", metavar="ZONE", help="Zone of stamps that state none: an IANA name, or +05:30."),
+        click.option(
+            "--date-order", type=click.Choice(["dmy", "mdy", "ymd"], False), help="For dates like 04/10/2021."
+        ),
+        click.option(
+            "--stamp", type=click.Choice(["start", "middle", "end"], False), help="What an average's stamp marks."
+        ),
+        click.option("--decimal", type=click.Choice(["point", "comma"], False), help="For numbers like 1,234."),
+        click.option("--sheet", metavar="NAME", help="The sheet of a workbook."),
+        click.option(
+            "--map",
+            "maps",
+            multiple=True,
+            metavar="COLUMN=VARIABLE[:UNIT][@HEIGHT]",
+            help="What a column holds; repeatable. VARIABLE may also be time, date, start, end or ignore.",
+        ),
+    )
+    for option in reversed(options):
+        command = option(command)
+    return command
+
+
+def to_read_options(maps: Sequence[str], **others: Any) -> "ReadOptions":
+    from devices.options import ColumnMap, ReadOptions
+
+    return ReadOptions(maps=tuple(ColumnMap.parse(text) for text in maps), **others)
+
+
+def given(**options: Any) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value is not None}
+
+
+class ProgressLines:
+    """Progress on standard error, at most a line a second, and none for work that takes less."""
+
+    def __init__(self) -> None:
+        self._last = time.monotonic()
+
+    def __call__(self, fraction: float, message: str) -> None:
+        if time.monotonic() - self._last >= 1:
+            self._last = time.monotonic()
+            say(f"{fraction:4.0%} {message}", to_error=True)
+
+
+def say(text: str = "", to_error: bool = False) -> None:
+    """Control characters in users' text are dropped, since a terminal would obey them."""
+    shown = "".join(character for character in text if character.isprintable() or character in "\n\t")
+    click.echo(shown, file=sys.stderr if to_error else sys.stdout)
+
+
+def _finite(item: Any) -> Any:
+    if isinstance(item, dict):
+        return {name: _finite(value) for name, value in item.items()}
+    if isinstance(item, list | tuple):
+        return [_finite(value) for value in item]
+    return None if isinstance(item, float) and not math.isfinite(item) else item
+
+
+def print_json(content: Any) -> None:
+    click.echo(json.dumps(_finite(content), indent=2))
+
+
+def print_columns(rows: Iterable[Sequence[str]], indent: str = "") -> None:
+    table = list(rows)
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    for row in table:
+        say((indent + "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True))).rstrip())

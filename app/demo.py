@@ -1,0 +1,81 @@
+"""The demo campaign: simulated logs, written as instruments write them and imported through the real readers."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from app import campaigns
+from app.importing import ImportRequest, import_files
+from app.output import replacing
+from app.reporting import write_report
+from app.running import run_analysis
+from core.analysis.registry import ANALYSES
+from core.daily_cycle import civil
+from core.demo import city
+from core.demo.atmosphere import local, tower_table
+from core.demo.drives import LAG, ROUND_STARTS, drive
+from core.errors import CampaignProblem
+from core.maps.geojson import to_geojson
+from core.progress import Progress, no_progress, portion
+from devices.files.input_file import InputFile
+from devices.simulated import logs
+
+CAMPAIGN_NAME, REPORT_NAME = "demo.fluxvan", "report.html"
+_SEED = 2023
+_NOTES = (
+    "A simulated neighbourhood of 900 by 700 m with two main roads, a park, a canal and three CO₂ hot spots: the main "
+    "junction, a food street and a bus depot. A van drove seven rounds in three days, and rain spoiled one of them."
+)
+
+
+def demo_logs(seed: int = _SEED) -> list[ImportRequest]:
+    random = np.random.default_rng(seed)
+
+    def request(name: str, data: bytes, platform: str, lag: float | None = None) -> ImportRequest:
+        return ImportRequest(InputFile.of_bytes(f"simulated-{name}", data), platform, lag=lag, simulated=True)
+
+    tower = tower_table(local(5, 19), local(7, 1), random)
+    requests = [request("tower.csv", logs.ameriflux_file(tower, city.ZONE), "tower")]
+    readings = pd.concat([drive(start, random) for start in ROUND_STARTS], ignore_index=True)
+    for day, rows in readings.groupby(civil(readings["time"].to_numpy(), city.ZONE).date):
+        requests += [
+            request(f"{day}-li850.txt", logs.li850_log(rows, city.ZONE), "van", LAG),
+            request(f"{day}-gps.nmea", logs.nmea_log(rows), "van"),
+            request(f"{day}-wxt.txt", logs.wxt_log(rows[::5]), "van"),
+        ]
+    return requests
+
+
+def _fill(path: Path, progress: Progress) -> None:
+    progress(0, "Simulating the neighbourhood")
+    campaigns.new_campaign(path, city.ZONE.key, "Demo neighbourhood (simulated)", notes=_NOTES)
+    campaigns.save_platform(path, "van", kind="mobile")
+    tower = vars(city.tower())
+    campaigns.save_platform(path, **{name: value for name, value in tower.items() if name != "id"})
+    streets = json.dumps(to_geojson(city.streets())).encode()
+    campaigns.add_streets(path, InputFile.of_bytes("simulated-streets.geojson", streets), simulated=True)
+    import_files(path, demo_logs(), portion(progress, 0.2, 0.7))
+    for index, name in enumerate(ANALYSES):
+        run_analysis(
+            path, name, {}, portion(portion(progress, 0.7, 1), index / len(ANALYSES), (index + 1) / len(ANALYSES))
+        )
+
+
+def build_demo(folder: Path, progress: Progress = no_progress) -> tuple[Path, Path]:
+    """Returns the campaign and its report. An earlier demo in the folder is kept as demo.previous.fluxvan."""
+    path, report = folder / CAMPAIGN_NAME, folder / REPORT_NAME
+    if path.exists():
+        earlier = campaigns.overview(path)
+        if not earlier.simulated or not all(source.simulated for source in earlier.sources):
+            raise CampaignProblem(
+                f"{path} holds work of your own, and stays as it is. Build the demo in another folder."
+            )
+    with replacing(path) as draft:
+        draft.unlink(missing_ok=True)
+        _fill(draft, portion(progress, 0, 0.6))
+        write_report(draft, report, progress=portion(progress, 0.6, 1))
+        if path.exists():
+            path.replace(path.with_suffix(".previous.fluxvan"))
+    return path, report

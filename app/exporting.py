@@ -1,0 +1,112 @@
+"""Tables, layers, figures, platforms and original files, written out."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TypeVar
+
+import pandas as pd
+
+from app.campaigns import read_overview
+from app.loading import platform_data
+from app.output import ending_of, replacing, write_bytes
+from app.running import LoadedRun
+from core.analysis.registry import find_analysis
+from core.analysis.result import Chart
+from core.errors import ExportProblem
+from core.maps.geojson import to_geojson
+from core.maps.layers import GridLayer, Layer, LineLayer
+from core.platform_table import platform_table
+from core.report.csv_table import write_csv
+from core.wording import counted, suggestion
+from db import sources
+from db.store import SUFFIX, open_store
+
+TABLE_ENDINGS = (".csv",)
+LAYER_ENDINGS = (".geojson", ".csv", ".html")
+FIGURE_ENDINGS = (".png", ".svg", ".pdf")
+
+_Item = TypeVar("_Item")
+
+
+def _pick(items: Mapping[str, _Item], name: str | None, what: str, loaded: LoadedRun) -> _Item:
+    """The first if there is no `name`."""
+    if name is None and items:
+        return next(iter(items.values()))
+    if name not in items:
+        named = f" {name!r}" if name else ""
+        raise ExportProblem(f"Run {loaded.run.id} has no {what}{named}. {suggestion(name or '', items)}")
+    return items[name]
+
+
+def export_table(loaded: LoadedRun, name: str | None, out: Path) -> None:
+    ending_of(out, TABLE_ENDINGS, "a table")
+    table = _pick(loaded.scene.result.tables, name, "table", loaded)
+    with replacing(out) as draft:
+        write_csv(draft, table.rows, loaded.scene.zone)
+
+
+def _layer_rows(layer: Layer) -> pd.DataFrame:
+    if isinstance(layer, GridLayer):
+        (latitude, longitude), (easting, northing) = layer.grid.degrees(layer.cells), layer.grid.centres(layer.cells)
+        place = {"latitude": latitude, "longitude": longitude, "easting": easting, "northing": northing}
+        return pd.DataFrame(place | {"value": layer.values})
+    rows = pd.DataFrame({"latitude": layer.latitude, "longitude": layer.longitude})
+    if isinstance(layer, LineLayer):
+        return rows.assign(line=rows["latitude"].isna().cumsum() + 1).dropna()
+    return rows.assign(label=layer.labels, description=layer.descriptions)
+
+
+def export_layer(loaded: LoadedRun, name: str | None, out: Path) -> None:
+    ending = ending_of(out, LAYER_ENDINGS, "a layer")
+    layer = _pick(loaded.scene.result.layers, name, "layer", loaded)
+    if ending == ".csv":
+        with replacing(out) as draft:
+            write_csv(draft, _layer_rows(layer), loaded.scene.zone)
+    elif ending == ".html":
+        from core.report.web_map import web_map
+
+        write_bytes(out, web_map(loaded.scene, layer.name if name else None).encode())
+    else:
+        simulated = {"simulated": True} if loaded.run.simulated else {}
+        write_bytes(out, json.dumps(to_geojson(layer) | simulated, ensure_ascii=False).encode())
+
+
+def draw_chart(loaded: LoadedRun, chart: Chart, format: str = "png", dpi: int = 150) -> bytes:
+    from core.report.drawing import render
+
+    return render(find_analysis(loaded.run.analysis).painters()[chart.kind], loaded.scene, chart.subject, format, dpi)
+
+
+def export_figure(loaded: LoadedRun, name: str | None, out: Path) -> None:
+    ending = ending_of(out, FIGURE_ENDINGS, "a figure")
+    chart = _pick({chart.name: chart for chart in loaded.scene.result.charts}, name, "figure", loaded)
+    write_bytes(out, draw_chart(loaded, chart, ending[1:], dpi=300))
+
+
+EXPORTERS = {"table": export_table, "layer": export_layer, "figure": export_figure}
+
+
+def kind_for(out: Path) -> str:
+    """Which of `EXPORTERS` the file's ending calls for."""
+    ending = ending_of(out, dict.fromkeys(TABLE_ENDINGS + LAYER_ENDINGS + FIGURE_ENDINGS), "a run")
+    return "table" if ending in TABLE_ENDINGS else "layer" if ending in LAYER_ENDINGS else "figure"
+
+
+def export_platform(path: Path, name: str, out: Path, with_position: bool = False) -> list[str]:
+    """Returns notes on the values that were left empty."""
+    ending_of(out, TABLE_ENDINGS, "a platform")
+    with open_store(path) as store:
+        overview = read_overview(store)
+        rows, flagged = platform_table(platform_data(store, overview, overview.platform(name)), with_position)
+    with replacing(out) as draft:
+        write_csv(draft, rows, overview.details.zone)
+    return [f"{counted(count, 'flagged value')} left empty: {reason}." for reason, count in flagged.items()]
+
+
+def export_original(path: Path, source_id: int, out: Path) -> None:
+    """The very bytes that were imported or recorded."""
+    if out.suffix.lower() == SUFFIX or out.resolve() == path.resolve():
+        raise ExportProblem(f"{out.name} is a campaign's name, and a log must not replace one. Choose another.")
+    with open_store(path) as store, replacing(out) as draft, draft.open("wb") as output:
+        output.writelines(sources.original_bytes(store, read_overview(store).source(source_id).id))

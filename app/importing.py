@@ -1,0 +1,169 @@
+"""Bringing logs into a campaign."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from app.campaigns import read_overview
+from app.editing import record_lag, record_use
+from core.campaign import Platform, PlatformKind, Source
+from core.errors import ImportProblem
+from core.progress import Progress, no_progress, portion
+from core.series import Block, stretches, usual_step
+from core.times import MINUTE, now, readable, zone_name
+from core.variables import VARIABLES
+from core.wording import counted, listed
+from db import catalogue, series, sources
+from db.store import Store, open_store
+from devices.files.input_file import InputFile
+from devices.formats.registry import TITLES
+from devices.options import ReadOptions
+from devices.reading import Reading
+
+_ASSUMED_ZONE = "campaign_timezone"  # kept with a source's options when the campaign's zone was used
+
+
+@dataclass(frozen=True)
+class ImportRequest:
+    """With `new_platform`, a platform of that kind is added if the campaign has none called `platform`."""
+
+    file: InputFile
+    platform: str
+    options: ReadOptions = ReadOptions()  # noqa: RUF009 (it is frozen)
+    lag: float | None = None  # s
+    simulated: bool = False
+    new_platform: PlatformKind | None = None
+
+
+@dataclass(frozen=True)
+class Imported:
+    source: Source
+    outcome: Literal["added", "read again", "already there"]
+    summary: str
+    notes: list[str]
+
+
+def likely_platform_kind(reading: Reading) -> PlatformKind:
+    variables = {column.variable for column in reading.columns.values() if column.variable}
+    if "traffic" in variables:
+        return "station"
+    fluxes = any(VARIABLES[variable].group == "flux" for variable in variables)
+    return "tower" if fluxes or reading.timeline.period >= 5 * MINUTE else "mobile"
+
+
+def _sha256(file: InputFile) -> str:
+    digest = hashlib.sha256()
+    for piece in file.pieces():
+        digest.update(piece)
+    return digest.hexdigest()
+
+
+class Coverage:
+    """The unbroken stretches of a source, gathered block by block."""
+
+    def __init__(self) -> None:
+        self._spans: list[tuple[int, int]] = []
+        self._gap = 2 * MINUTE
+
+    def add(self, block: Block) -> None:
+        order = np.argsort(block.times, kind="stable")
+        starts = block.times[order]
+        self._gap = max(self._gap, 3 * usual_step(starts))
+        self._spans += stretches(starts, starts if block.ends is None else block.ends[order], self._gap)
+
+    def spans(self) -> list[tuple[int, int]]:
+        starts, ends = np.array(sorted(self._spans), np.int64).reshape(-1, 2).T
+        return stretches(starts, ends, self._gap)
+
+
+def _read_into(store: Store, source: Source, file: InputFile, options: ReadOptions, progress: Progress) -> Source:
+    zone = catalogue.details(store).zone
+    reading, coverage = Reading(file, options, zone, progress), Coverage()
+    for block in reading.blocks():
+        series.append_block(store, source.id, block)
+        coverage.add(block)
+    notes = reading.notes()
+    if unknown := [column.source for column in reading.columns.values() if not column.variable and column.count]:
+        notes.append(f"Kept only in the original, with no variable (--map): {listed(unknown, most=6)}.")
+    source = replace(
+        source,
+        format=reading.format,
+        rows=reading.rows - reading.rows_without_time,
+        options=options.to_json() | ({_ASSUMED_ZONE: zone_name(zone)} if reading.timeline.used_fallback else {}),
+        spans=coverage.spans(),
+        notes=notes,
+    )
+    sources.update_source(store, source)
+    return source
+
+
+def _relation_notes(store: Store, platform: Platform, source: Source, lag: float | None) -> list[str]:
+    """What the user should know about this source beside the platform's others."""
+    overview, notes = read_overview(store), []
+    own = {(info.variable, info.height) for info in overview.series_of(source)}
+    for other in overview.sources_in_use(platform):
+        shared = own & {(info.variable, info.height) for info in overview.series_of(other)}
+        if other.id < source.id and shared and any(a < d and c < b for a, b in source.spans for c, d in other.spans):
+            names = listed(sorted({variable for variable, _ in shared}), most=4)
+            notes.append(f"It overlaps {other.name} in {names}. Where both have data, the earlier import is used.")
+    if lag and any(VARIABLES[variable].group == "position" for variable, _ in own):
+        notes.append("The lag does not move positions.")
+    return notes
+
+
+def _import_one(store: Store, request: ImportRequest, progress: Progress) -> Imported:
+    if request.new_platform and request.platform.casefold() not in [
+        p.name.casefold() for p in catalogue.platforms(store)
+    ]:
+        catalogue.save_platform(store, Platform(request.platform, request.new_platform))
+    overview, file = read_overview(store), request.file
+    platform, zone, digest = overview.platform(request.platform), overview.details.zone, _sha256(file)
+    source = next((one for one in overview.sources_of(platform) if one.sha256 == digest), None)
+    outcome: Literal["added", "read again", "already there"]
+    if source is None:
+        blank = Source(
+            0, platform.id, "file", file.name, "", digest, file.size, 0, request.simulated, now(), {}, [], []
+        )
+        source = _read_into(store, sources.add_source(store, blank), file, request.options, progress)
+        sources.append_bytes(store, source.id, file.pieces())
+        outcome = "added"
+    else:
+        before = ReadOptions.from_json(source.options)
+        options, outcome = before.updated(request.options), "already there"
+        if options != before or source.options.get(_ASSUMED_ZONE, zone_name(zone)) != zone_name(zone):
+            series.clear_series(store, source.id)
+            source, outcome = _read_into(store, source, file, options, progress), "read again"
+    notes = []
+    if outcome == "already there":
+        summary = f"{file.name} is in {platform.name} already, as source {source.id}; nothing was added."
+    else:
+        verb = "imported into" if outcome == "added" else "read again, in place of its earlier reading, into"
+        summary = (
+            f"{file.name} ({TITLES[source.format]}) {verb} {platform.name}: {counted(source.rows, 'row')}, "
+            f"{readable(source.start, zone)} to {readable(source.end, zone)}."
+        )
+        catalogue.write_log(store, "import", summary)
+        notes = [*source.notes, *_relation_notes(store, platform, source, request.lag)]
+    if request.lag is not None and record_lag(store, source, request.lag):
+        notes.append(f"Its lag is now {request.lag:g} s.")
+    if record_use(store, source, True):
+        notes.append("It had been left out, and is used again.")
+    return Imported(source, outcome, summary, notes)
+
+
+def import_files(path: Path, requests: Sequence[ImportRequest], progress: Progress = no_progress) -> list[Imported]:
+    """All or nothing. A file that the platform has already is read again if the options differ, else skipped."""
+    share = 1 / max(len(requests), 1)
+    with open_store(path) as store, store.transaction():
+        try:
+            return [
+                _import_one(store, request, portion(progress, index * share, (index + 1) * share))
+                for index, request in enumerate(requests)
+            ]
+        except ImportProblem as problem:
+            problem.args = (f"{problem} Nothing was added to the campaign.",)
+            raise

@@ -1,0 +1,66 @@
+"""A platform's series, with its edits applied."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from app.campaigns import read_overview, read_streets
+from core.campaign import Platform
+from core.edits import corrected
+from core.maps.layers import LineLayer
+from core.overview import Overview
+from core.platform_data import PlatformData, SeriesKey
+from core.series import Series, merge
+from core.track import Track
+from db.series import load_series
+from db.store import Store, open_store
+
+
+def platform_data(store: Store, overview: Overview, platform: Platform) -> PlatformData:
+    """Series load on demand, so the result is good only while `store` is open."""
+    in_use = {source.id for source in overview.sources_in_use(platform)}
+    infos = [info for info in overview.series if info.source_id in in_use]
+
+    def load(key: SeriesKey) -> Series:
+        wanted = [info for info in infos if (info.variable, info.height) == key]
+        return merge([corrected(load_series(store, info), info.source_id, overview.edits) for info in wanted])
+
+    return PlatformData(platform, [(info.variable, info.height) for info in infos], load)
+
+
+@dataclass(frozen=True)
+class Traces:
+    """What the Review page draws for one platform."""
+
+    platform: Platform
+    keys: list[SeriesKey]
+    series: dict[SeriesKey, Series]
+    track: Track | None
+    streets: list[LineLayer]
+
+
+def _first_to_show(data: PlatformData) -> list[SeriesKey]:
+    """The few variables that a reviewer looks at first."""
+    mobile = data.platform.kind == "mobile"
+    families = (
+        ["co2", "co2_wet"] if mobile else ["co2_flux", "traffic"],
+        ["ch4", "ch4_wet"] if mobile else ["co2", "co2_wet"],
+        ["h2o", "relative_humidity"] if mobile else ["sensible_heat_flux"],
+        ["air_temperature"],
+        ["speed"] if mobile else ["wind_speed"],
+    )
+    firsts = [
+        next((key for name in family for key in data.keys if key[0] == name and len(data.load(key).good())), None)
+        for family in families
+    ]
+    return [key for key in firsts if key][:3] or data.keys[:3]
+
+
+def load_traces(path: Path, platform_name: str, keys: list[SeriesKey] | None = None) -> Traces:
+    """The series under `keys`, or a first choice of them."""
+    with open_store(path) as store:
+        overview = read_overview(store)
+        data = platform_data(store, overview, overview.platform(platform_name))
+        shown = [key for key in data.keys if key in (keys or ())] or _first_to_show(data)
+        return Traces(
+            data.platform, data.keys, {key: data.load(key) for key in shown}, Track.of(data), read_streets(store)
+        )

@@ -1,0 +1,1 @@
+"""The campaign file. All SQL is here."""

@@ -1,0 +1,76 @@
+"""The small tables: the campaign's details, platforms, edits, layers and the log book."""
+
+import hashlib
+from dataclasses import asdict, replace
+
+from core.campaign import Details, Edit, LayerInfo, LogEntry, Platform
+from core.times import now
+from db import codec
+from db.store import Store, damaged
+
+
+def details(store: Store) -> Details:
+    for row in store.database.query("SELECT name, timezone, country, people, notes FROM campaign"):
+        return Details(**row)
+    raise damaged(store.path, "its name and time zone are gone")
+
+
+def save_details(store: Store, new: Details) -> None:
+    store.database.table("campaign").update(1, asdict(new))
+
+
+def platforms(store: Store) -> list[Platform]:
+    return [Platform(**row) for row in store.database.query("SELECT * FROM platforms ORDER BY id")]
+
+
+def save_platform(store: Store, platform: Platform) -> Platform:
+    """A platform whose id is 0 is added."""
+    table, row = store.database.table("platforms"), asdict(platform)
+    if platform.id:
+        table.update(row.pop("id"), row)
+        return platform
+    return replace(platform, id=table.insert(row | {"id": None}).last_rowid or 0)
+
+
+def edits(store: Store) -> list[Edit]:
+    rows = store.database.query("SELECT * FROM edits ORDER BY id")
+    return [Edit(**row | {"parameters": codec.from_json(row["parameters"])}) for row in rows]
+
+
+def add_edit(store: Store, edit: Edit) -> int:
+    row = asdict(edit) | {"id": None, "made": edit.made or now(), "parameters": codec.to_json(edit.parameters)}
+    return store.database.table("edits").insert(row).last_rowid or 0
+
+
+def set_undone(store: Store, edit_id: int, undone: bool) -> None:
+    store.database.table("edits").update(edit_id, {"undone": now() if undone else None})
+
+
+def layers(store: Store) -> list[LayerInfo]:
+    rows = store.database.query("SELECT id, name, kind, format, sha256, simulated FROM layers ORDER BY id")
+    return [LayerInfo(**row | {"simulated": bool(row["simulated"])}) for row in rows]
+
+
+def layer_data(store: Store, layer_id: int) -> bytes:
+    return codec.decompress(store.database.execute("SELECT data FROM layers WHERE id = ?", [layer_id]).fetchone()[0])
+
+
+def add_layer(store: Store, name: str, kind: str, format: str, data: bytes, simulated: bool) -> bool:
+    """False if the campaign has this very layer already."""
+    digest = hashlib.sha256(data).hexdigest()
+    if any((layer.sha256, layer.kind) == (digest, kind) for layer in layers(store)):
+        return False
+    row = {"name": name, "kind": kind, "format": format, "sha256": digest, "simulated": simulated, "options": "{}"}
+    store.database.table("layers").insert(row | {"data": codec.compress(data)})
+    return True
+
+
+def log_book(store: Store) -> list[LogEntry]:
+    return [LogEntry(**row) for row in store.database.query("SELECT time, kind, text FROM log_book ORDER BY time, id")]
+
+
+def write_log(store: Store, kind: str, text: str, time: int | None = None, platform_id: int | None = None) -> None:
+    store.database.execute(
+        "INSERT INTO log_book (time, kind, text, platform_id) VALUES (?, ?, ?, ?)",
+        [now() if time is None else time, kind, text, platform_id],
+    )

@@ -1,0 +1,107 @@
+"""Stored results."""
+
+from collections.abc import Iterator
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from core.analysis.result import Chart, Heading, Result, Run, Table, Value
+from core.maps.grid import Grid
+from core.maps.layers import GridLayer, Layer, LineLayer, PointLayer
+from core.maps.projection import Projection
+from db import codec
+from db.store import Store
+
+_Part = tuple[str, str, dict[str, Any], dict[str, np.ndarray]]  # kind, name, description, arrays
+
+
+def _column(values: pd.Series) -> np.ndarray:
+    return values.to_numpy() if values.dtype.kind in "fiub" else np.array(values.fillna("").tolist(), dtype=str)
+
+
+def _parts(result: Result) -> Iterator[_Part]:
+    for name, table in result.tables.items():
+        headings = {column: asdict(heading) for column, heading in table.headings.items()}
+        arrays = {str(index): _column(table.rows[column]) for index, column in enumerate(headings)}
+        yield (
+            "table",
+            name,
+            {"title": table.title, "headings": headings, "report_columns": table.report_columns},
+            arrays,
+        )
+    for name, layer in result.layers.items():
+        fields = vars(layer)
+        arrays = {field: value for field, value in fields.items() if isinstance(value, np.ndarray)}
+        description = {field: value for field, value in fields.items() if field not in arrays}
+        if isinstance(layer, GridLayer):
+            description["grid"] = {"epsg": layer.grid.projection.epsg, "size": layer.grid.size}
+        yield {GridLayer: "grid", LineLayer: "lines", PointLayer: "points"}[type(layer)], name, description, arrays
+
+
+def _table(description: dict[str, Any], arrays: dict[str, np.ndarray]) -> Table:
+    headings = {column: Heading(**heading) for column, heading in description["headings"].items()}
+    rows = pd.DataFrame({column: arrays[str(index)] for index, column in enumerate(headings)})
+    return Table(description["title"], rows, headings, tuple(description["report_columns"]))
+
+
+def _layer(kind: str, fields: dict[str, Any]) -> Layer:
+    if kind == "grid":
+        return GridLayer(**fields | {"grid": Grid(Projection(fields["grid"]["epsg"]), fields["grid"]["size"])})
+    return LineLayer(**fields) if kind == "lines" else PointLayer(**fields)
+
+
+def save_run(store: Store, run: Run, result: Result) -> Run:
+    summary = {
+        "findings": result.findings,
+        "values": {name: asdict(value) for name, value in result.values.items()},
+        "charts": [asdict(chart) for chart in result.charts],
+        "warnings": result.warnings,
+        "method": result.method,
+    }
+    texts = {"settings": run.settings, "inputs": run.inputs, "summary": summary}
+    row = asdict(run) | {"id": None} | {name: codec.to_json(value) for name, value in texts.items()}
+    with store.transaction():
+        run = replace(run, id=store.database.table("runs").insert(row).last_rowid or 0)
+        store.database.conn.executemany(
+            "INSERT INTO run_parts (run_id, kind, name, description, arrays) VALUES (?, ?, ?, ?, ?)",
+            (
+                (run.id, kind, name, codec.to_json(description), codec.pack_named(arrays))
+                for kind, name, description, arrays in _parts(result)
+            ),
+        )
+    return run
+
+
+def runs(store: Store) -> list[Run]:
+    rows = store.database.query(
+        "SELECT id, analysis, made, version, settings, inputs, fingerprint, simulated FROM runs ORDER BY id"
+    )
+    return [
+        Run(
+            **row
+            | {name: codec.from_json(row[name]) for name in ("settings", "inputs")}
+            | {"simulated": bool(row["simulated"])}
+        )
+        for row in rows
+    ]
+
+
+def load_result(store: Store, run_id: int) -> Result:
+    summary = codec.from_json(store.database.execute("SELECT summary FROM runs WHERE id = ?", [run_id]).fetchone()[0])
+    result = Result(
+        findings=summary["findings"],
+        values={name: Value(**value) for name, value in summary["values"].items()},
+        charts=[Chart(**chart) for chart in summary["charts"]],
+        warnings=summary["warnings"],
+        method=summary["method"],
+    )
+    sql = "SELECT kind, name, description, arrays FROM run_parts WHERE run_id = ? ORDER BY id"
+    for kind, name, text, blob in store.database.execute(sql, [run_id]):
+        description, arrays = codec.from_json(text), codec.unpack_named(blob)
+        if kind == "table":
+            result.tables[name] = _table(description, arrays)
+        else:
+            result.add_layer(_layer(kind, description | arrays))
+    return result

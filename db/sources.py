@@ -1,0 +1,42 @@
+"""Sources and their original bytes."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict, replace
+from typing import Any
+
+from core.campaign import Source
+from db import codec
+from db.store import Store
+
+_JSON_FIELDS = ("options", "spans", "notes")
+
+
+def _row(source: Source) -> dict[str, Any]:
+    return asdict(source) | {name: codec.to_json(getattr(source, name)) for name in _JSON_FIELDS}
+
+
+def sources(store: Store) -> list[Source]:
+    found = []
+    for row in store.database.query("SELECT * FROM sources ORDER BY id"):
+        row |= {name: codec.from_json(row[name]) for name in _JSON_FIELDS}
+        found.append(Source(**row | {"simulated": bool(row["simulated"]), "spans": list(map(tuple, row["spans"]))}))
+    return found
+
+
+def add_source(store: Store, source: Source) -> Source:
+    return replace(source, id=store.database.table("sources").insert(_row(source) | {"id": None}).last_rowid or 0)
+
+
+def update_source(store: Store, source: Source) -> None:
+    row = _row(source)
+    store.database.table("sources").update(row.pop("id"), row)
+
+
+def append_bytes(store: Store, source_id: int, pieces: Iterable[bytes]) -> None:
+    rows = ((source_id, codec.compress(piece)) for piece in pieces)
+    store.database.conn.executemany("INSERT INTO source_parts (source_id, data) VALUES (?, ?)", rows)
+
+
+def original_bytes(store: Store, source_id: int) -> Iterator[bytes]:
+    for (data,) in store.database.execute("SELECT data FROM source_parts WHERE source_id = ? ORDER BY id", [source_id]):
+        yield codec.decompress(data)
