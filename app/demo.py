@@ -25,8 +25,9 @@ from devices.simulated import logs
 CAMPAIGN_NAME, REPORT_NAME = "demo.fluxvan", "report.html"
 _SEED = 2023
 _NOTES = (
-    "A simulated neighbourhood of 900 by 700 m with two main roads, a park, a canal and three CO₂ hot spots: the main "
-    "junction, a food street and a bus depot. A van drove seven rounds in three days, and rain spoiled one of them."
+    "A simulated neighbourhood of 900 by 700 m with a park, a canal, two main roads and three CO₂ hot spots that top "
+    "them: their junction, a food street and a bus depot. A van drove seven rounds in three days, and rain "
+    "spoiled one of them."
 )
 
 

@@ -33,7 +33,7 @@ def _pick(items: Mapping[str, _Item], name: str | None, what: str, loaded: Loade
     """The first if there is no `name`."""
     if name is None and items:
         return next(iter(items.values()))
-    if name not in items:
+    if name is None or name not in items:
         named = f" {name!r}" if name else ""
         raise ExportProblem(f"Run {loaded.run.id} has no {what}{named}. {suggestion(name or '', items)}")
     return items[name]

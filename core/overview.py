@@ -10,7 +10,7 @@ from core.analysis.result import Run
 from core.campaign import Details, Edit, LayerInfo, LogEntry, Platform, SeriesInfo, Source
 from core.edits import is_left_out
 from core.errors import CampaignProblem
-from core.variables import VARIABLES
+from core.platform_data import series_title
 from core.wording import listed
 
 
@@ -63,8 +63,7 @@ class Overview:
         return [info for info in self.series if info.source_id == source.id]
 
     def variable_labels(self, source: Source) -> list[str]:
-        heights = ((info, "" if info.height is None else f" at {info.height:g} m") for info in self.series_of(source))
-        return [VARIABLES[info.variable].label + height for info, height in heights]
+        return [series_title((info.variable, info.height)) for info in self.series_of(source)]
 
     def fingerprint(self, inputs: Mapping[str, str | None]) -> str:
         """Changes whenever anything does that an analysis of the platforms named in `inputs` can see."""

@@ -10,6 +10,11 @@ from core.variables import VARIABLES
 SeriesKey = tuple[str, float | None]  # variable, height
 
 
+def series_title(key: SeriesKey) -> str:
+    variable, height = VARIABLES[key[0]], key[1]
+    return variable.label if height is None else f"{variable.label} at {height:g} m"
+
+
 @dataclass
 class PlatformData:
     """Series are loaded when first asked for."""
@@ -62,7 +67,3 @@ class PlatformData:
     def has(self, *variables: str) -> bool:
         """Whether any of `variables` has good values."""
         return any(len(self.good(variable)) for variable in variables)
-
-    def title(self, key: SeriesKey) -> str:
-        variable, height = VARIABLES[key[0]], key[1]
-        return variable.label if height is None else f"{variable.label} at {height:g} m"

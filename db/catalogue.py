@@ -48,7 +48,7 @@ def set_undone(store: Store, edit_id: int, undone: bool) -> None:
 
 def layers(store: Store) -> list[LayerInfo]:
     rows = store.database.query("SELECT id, name, kind, format, sha256, simulated FROM layers ORDER BY id")
-    return [LayerInfo(**row | {"simulated": bool(row["simulated"])}) for row in rows]
+    return [LayerInfo(simulated=bool(row.pop("simulated")), **row) for row in rows]
 
 
 def layer_data(store: Store, layer_id: int) -> bytes:

@@ -48,7 +48,8 @@ def _table(description: dict[str, Any], arrays: dict[str, np.ndarray]) -> Table:
 
 def _layer(kind: str, fields: dict[str, Any]) -> Layer:
     if kind == "grid":
-        return GridLayer(**fields | {"grid": Grid(Projection(fields["grid"]["epsg"]), fields["grid"]["size"])})
+        grid = fields.pop("grid")
+        return GridLayer(grid=Grid(Projection(grid["epsg"]), grid["size"]), **fields)
     return LineLayer(**fields) if kind == "lines" else PointLayer(**fields)
 
 
@@ -80,9 +81,10 @@ def runs(store: Store) -> list[Run]:
     )
     return [
         Run(
-            **row
-            | {name: codec.from_json(row[name]) for name in ("settings", "inputs")}
-            | {"simulated": bool(row["simulated"])}
+            settings=codec.from_json(row.pop("settings")),
+            inputs=codec.from_json(row.pop("inputs")),
+            simulated=bool(row.pop("simulated")),
+            **row,
         )
         for row in rows
     ]

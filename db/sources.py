@@ -19,7 +19,8 @@ def sources(store: Store) -> list[Source]:
     found = []
     for row in store.database.query("SELECT * FROM sources ORDER BY id"):
         row |= {name: codec.from_json(row[name]) for name in _JSON_FIELDS}
-        found.append(Source(**row | {"simulated": bool(row["simulated"]), "spans": list(map(tuple, row["spans"]))}))
+        row |= {"simulated": bool(row["simulated"]), "spans": list(map(tuple, row["spans"]))}
+        found.append(Source(**row))
     return found
 
 

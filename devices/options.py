@@ -31,7 +31,7 @@ class ColumnMap:
         parts = re.fullmatch(r"(.+)=([^=:@]+)(?::([^=@]*))?(?:@\s*(\d+(?:\.\d*)?)\s*m?)?\s*", text, re.DOTALL)
         if not parts:
             raise ImportProblem(
-                f"--map {text!r} is not of the form COLUMN=VARIABLE[:UNIT][@HEIGHT], such as T_air=air_temperature:K@30."
+                f"--map {text!r} is not of the form COLUMN=VARIABLE[:UNIT][@HEIGHT], like Ta=air_temperature:K@30."
             )
         target, unit = parts[2].strip().lower(), (parts[3] or "").strip() or None
         if target not in (*TIME_ROLES, IGNORE):
@@ -69,13 +69,13 @@ class ReadOptions:
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> "ReadOptions":
         known = {name: value for name, value in stored.items() if name in cls.__dataclass_fields__}
-        return cls(**known | {"maps": tuple(ColumnMap.parse(text) for text in stored.get("maps", ()))})
+        return cls(maps=tuple(map(ColumnMap.parse, known.pop("maps", ()))), **known)
 
     def updated(self, newer: "ReadOptions") -> "ReadOptions":
         """These options, with whatever `newer` states in their place."""
         columns = {key(one.column) for one in newer.maps}
         targets = {(one.target, one.height) for one in newer.maps if one.target != IGNORE}
         kept = [one for one in self.maps if key(one.column) not in columns and (one.target, one.height) not in targets]
-        changes = {name: value for name, value in vars(newer).items() if value}
+        changes = {name: value for name, value in vars(newer).items() if value and name != "maps"}
         maps = (*kept, *newer.maps)
-        return replace(self, **changes | {"maps": self.maps if set(maps) == set(self.maps) else maps})
+        return replace(self, maps=self.maps if set(maps) == set(self.maps) else maps, **changes)

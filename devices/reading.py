@@ -166,25 +166,36 @@ class Reading:
 
     def blocks(self) -> Iterator[Block]:
         for log, timed, block in self._batches():
-            if doubts := list(filter(None, self._doubts.values())):
-                raise OpenQuestion(f"{self.name}: {' '.join(doubts)}", "map")
+            if question := self._unit_question():
+                raise question
             log.columns = [column for column in log.columns if not np.isnan(column.values).all()]
             if timed.any():
                 yield self._convert(log, timed, block)
+        if problem := self.obstacle():
+            raise problem
+
+    def _unit_question(self) -> OpenQuestion | None:
+        doubts = " ".join(filter(None, self._doubts.values()))
+        return OpenQuestion(f"{self.name}: {doubts}", "map") if doubts else None
+
+    def obstacle(self) -> ImportProblem | None:
+        """What keeps a file that has been read to its end from being imported."""
         if self.first is None:
-            raise OpenQuestion(
+            return OpenQuestion(
                 f"{self.name} has no time stamps with a date, so its rows cannot be joined with anything. Log it with "
                 "stamps or, if a column holds them, name it: --map COLUMN=time.",
                 "map",
             )
-        if not any(column.variable and column.count for column in self.columns.values()):
-            if any(column.variable for column in self.columns.values()):
-                raise ImportProblem(f"{self.name} has no values to import. {' '.join(self.notes())}".strip())
-            raise OpenQuestion(
-                f"No column of {self.name} is recognised. Say what they hold, as in --map COLUMN=co2 or --map "
-                f"COLUMN=air_temperature:K. Its columns are {listed(self.columns, most=30)}.",
-                "map",
-            )
+        if any(column.variable and column.count for column in self.columns.values()):
+            return self._unit_question()
+        if any(column.variable for column in self.columns.values()):
+            return ImportProblem(f"{self.name} has no values to import. {' '.join(self.notes())}".strip())
+        unread = [sentence for sentence in self.remarks.warnings if sentence.startswith("Not read")]
+        return OpenQuestion(
+            f"No column of {self.name} is recognised. Say what they hold, as in --map COLUMN=co2 or --map "
+            f"COLUMN=air_temperature:K. Its columns are {listed(self.columns, most=30)}. {' '.join(unread)}".strip(),
+            "map",
+        )
 
     def notes(self) -> list[str]:
         flagged = [

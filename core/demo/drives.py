@@ -21,7 +21,7 @@ ROUND_STARTS = (
     local(6, 12, 17, 40),
 )
 _SPEED = 4.6  # m s⁻¹
-_TUNNEL = slice(1500, 1530)  # seconds of each round without a fix
+_TUNNEL = slice(300, 330)  # seconds of each round without a fix
 
 
 def route() -> Floats:

@@ -6,6 +6,7 @@ import numpy as np
 
 from core.arrays import Floats, Integers
 from core.maps.grid import Grid
+from core.wording import number
 
 
 @dataclass(frozen=True)
@@ -90,6 +91,12 @@ def colour_range(values: Floats) -> tuple[float, float]:
     if high <= low:
         low, high = finite.min(), finite.max()
     return (float(low), float(high)) if high - low > 1e-9 * abs(high) else (float(low) - 0.5, float(high) + 0.5)
+
+
+def scale_labels(low: float, high: float) -> list[str]:
+    """For the ends and the middle of a colour scale, whose end colours also stand for all that lies beyond."""
+    digits = next((count for count in (3, 4, 5, 6) if high - low > 20 * abs(high) / 10**count), 7)
+    return [f"≤ {number(low, digits)}", number((low + high) / 2, digits), f"≥ {number(high, digits)}"]
 
 
 def scale_bar_length(width: float) -> tuple[float, str]:

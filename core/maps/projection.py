@@ -21,7 +21,8 @@ def transform(source: int, target: int, x: ArrayLike, y: ArrayLike) -> tuple[Flo
     """Between two EPSG systems; east comes first in both."""
     shape = np.shape(x)
     # Lists of one are padded because pyproj takes them for scalars.
-    east, north = _transformer(source, target).transform(*(np.append(np.asarray(v, float), [0, 0]) for v in (x, y)))
+    padded = [np.append(np.asarray(values, float), [0, 0]) for values in (x, y)]
+    east, north = _transformer(source, target).transform(padded[0], padded[1])
     return east[:-2].reshape(shape), north[:-2].reshape(shape)
 
 

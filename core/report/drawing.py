@@ -33,7 +33,7 @@ _drawing = threading.Lock()  # matplotlib's style and font cache are global
 
 
 def render(painter: Painter, scene: Scene, subject: str, format: str = "png", dpi: int = 150) -> bytes:
-    with _drawing, style.context(["default", _STYLE]):  # type: ignore[list-item]
+    with _drawing, style.context(["default", _STYLE]):
         figure = Figure(figsize=_SIZE, layout="constrained")
         painter(figure, scene, subject)
         if scene.simulated:
@@ -60,9 +60,9 @@ def _draw_points(axes: Axes, layer: PointLayer, grid: GridLayer) -> None:
 def _draw_scale_and_north(axes: Axes, west: float, width: float) -> None:
     length, label = scale_bar_length(width)
     left, along = west + 0.04 * width, axes.get_xaxis_transform()
-    axes.plot([left, left + length], [0.03, 0.03], color="black", linewidth=2.5, transform=along, solid_capstyle="butt")
-    axes.text(left + length + 0.02 * width, 0.03, label, va="center", fontsize=8, transform=along, path_effects=_HALO)
-    axes.text(0.97, 0.03, "N ↑", ha="right", va="center", fontsize=8, transform=axes.transAxes, path_effects=_HALO)
+    axes.plot([left, left + length], [0.04, 0.04], color="black", linewidth=2.5, transform=along, solid_capstyle="butt")
+    axes.text(left + length + 0.02 * width, 0.04, label, va="center", fontsize=8, transform=along, path_effects=_HALO)
+    axes.text(0.97, 0.04, "N ↑", ha="right", va="center", fontsize=8, transform=axes.transAxes, path_effects=_HALO)
 
 
 def draw_maps(
@@ -73,8 +73,10 @@ def draw_maps(
     scale = Normalize(*colour_range(np.concatenate([layer.values for layer in layers])))
     bounds = np.array([layer.bounds for layer in layers])
     west, south, (east, north) = bounds[:, 0].min(), bounds[:, 2].min(), bounds[:, [1, 3]].max(axis=0)
-    side = 1.16 * max(east - west, north - south)
-    west, south = (west + east - side) / 2, (south + north - side) / 2 - 0.03 * side
+    width, height = 1.08 * (east - west), 1.16 * (north - south)
+    width, height = max(width, 0.8 * height), max(height, 0.7 * width)
+    west, south = (west + east - width) / 2, (south + north - height) / 2 - 0.035 * height
+    figure.set_figheight(min(7.9 / len(panels) * height / width, 5) + 0.7)
     row = figure.subplots(1, len(panels), squeeze=False)[0]
     for axes, (title, layer) in zip(row, panels.items(), strict=True):
         image, extent = layer.raster(most=350)
@@ -88,8 +90,8 @@ def draw_maps(
         for name in ("tower", layer.marks if marks else ""):
             if isinstance(points := scene.result.layers.get(name), PointLayer):
                 _draw_points(axes, points, layer)
-        _draw_scale_and_north(axes, west, side)
-        axes.set(title=title, xlim=(west, west + side), ylim=(south, south + side), xticks=[], yticks=[])
+        _draw_scale_and_north(axes, west, width)
+        axes.set(title=title, xlim=(west, west + width), ylim=(south, south + height), xticks=[], yticks=[])
         axes.set_facecolor("#f2f3f5")
         axes.spines[:].set_visible(False)
     figure.set_layout_engine("compressed")

@@ -17,9 +17,9 @@ import resources
 from core.analysis.contract import Scene
 from core.arrays import Floats
 from core.maps.geojson import to_geojson
-from core.maps.layers import COLOUR_MAP, GridLayer, LineLayer, PointLayer, colour_range
+from core.maps.layers import COLOUR_MAP, GridLayer, LineLayer, PointLayer, colour_range, scale_labels
 from core.maps.projection import transform
-from core.wording import number, with_unit
+from core.wording import with_unit
 
 _MERCATOR, _WGS84 = 3857, 4326
 _MOST_PIXELS = 1200  # along the longer side of an overlay
@@ -53,9 +53,10 @@ def _overlay(layer: GridLayer) -> tuple[str, _Bounds]:
 def _legend(layer: GridLayer, simulated: bool) -> str:
     low, high = colour_range(layer.values)
     colours = ",".join(to_hex(colour) for colour in colormaps[COLOUR_MAP](np.linspace(0, 1, 12)))
-    ticks = "".join(f"<span>{number(value)}</span>" for value in (low, (low + high) / 2, high))
+    ticks = "".join(f"<span>{text}</span>" for text in scale_labels(low, high))
     return (
-        f"<b>{_inert(with_unit(layer.title, layer.unit))}</b><i style='background:linear-gradient(90deg,{colours})'></i>"
+        f"<b>{_inert(with_unit(layer.title, layer.unit))}</b>"
+        f"<i style='background:linear-gradient(90deg,{colours})'></i>"
         f"<div>{ticks}</div>{'<em>Simulated data</em>' if simulated else ''}"
     )
 
@@ -91,7 +92,8 @@ def web_map(scene: Scene, only: str | None = None) -> str:
     grids = [one for one in layers if isinstance(one, GridLayer) and (one.name == only if only else one.in_report)]
     chart = folium.Map(tiles=None, control_scale=True, attribution_control=False, zoom_snap=0.25, font_size="13px")
     chart.default_js, chart.default_css = [], []
-    legends, corners = {}, []
+    legends: dict[str, str] = {}
+    corners: _Bounds = []
     for grid in grids:
         picture, bounds = _overlay(grid)
         title = _inert(grid.title)
@@ -109,7 +111,7 @@ def web_map(scene: Scene, only: str | None = None) -> str:
         if not grids and not isinstance(layer, GridLayer):
             corners += _bounds(layer.latitude, layer.longitude)
     folium.LayerControl(collapsed=False).add_to(chart)
-    chart.fit_bounds(_bounds(*np.array(corners).T), padding=(20, 20), max_zoom=19)
+    chart.fit_bounds(_bounds(*np.array(corners).T), (20, 20), (260, 20), max_zoom=19)
 
     page = re.sub(r"@font-face\s*{[^}]*}", "", chart.get_root().render())
     head = (

@@ -24,7 +24,7 @@ def flux_map(figure: Figure, scene: Scene, gas: str) -> None:
 
 def ensembles(figure: Figure, scene: Scene, gas: str) -> None:
     panels = _grids(scene, {f"{gas}_{time_of_day}": time_of_day.capitalize() for time_of_day in TIMES_OF_DAY})
-    draw_maps(figure, scene, panels, f"{FORMULAS[gas]} flux over the round's median", marks=False, isolines=True)
+    draw_maps(figure, scene, panels, f"{FORMULAS[gas]} flux (× median)", marks=False, isolines=True)
 
 
 def daily_cycle(figure: Figure, scene: Scene, gas: str) -> None:
@@ -40,8 +40,8 @@ def daily_cycle(figure: Figure, scene: Scene, gas: str) -> None:
         axes.plot(hours, rounds[f"tower_{gas}_flux"], "s", color=PALETTE[0], fillstyle="none", label="Tower, meanwhile")
     flux, uncertainty = rounds[f"{gas}_flux"], rounds[f"{gas}_flux_uncertainty"]
     axes.errorbar(hours, flux, uncertainty, fmt="o", color=PALETTE[1], capsize=3, linewidth=1, label="Mean of the map")
-    for number, hour, value in zip(rounds["round"], hours, flux, strict=True):
-        axes.annotate(str(number), (hour, value), xytext=(6, 2), textcoords="offset points", fontsize=8)
+    for number, hour, value in zip(rounds["round"], hours, flux + uncertainty, strict=True):
+        axes.annotate(str(number), (hour, value), xytext=(0, 3), textcoords="offset points", ha="center", fontsize=8)
     axes.axhline(0, color="0.5", linewidth=0.6)
     axes.set_ylabel(VARIABLES[f"{gas}_flux"].title)
     hour_axis(axes, scene.zone)

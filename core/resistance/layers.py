@@ -95,6 +95,6 @@ def list_charts(result: Result, survey: Survey) -> list[Chart]:
         caption = "Larger cells hold more readings each, at the cost of detail. Each round's cells count separately."
         charts.append(Chart("readings", "Readings per cell", caption, "readings"))
     if survey.valid:
-        caption = "The random error of the mean falls with the square root of the number of rounds. Dots mark today."
+        caption = "The random error falls with the square root of the number of rounds. Dots mark the rounds so far."
         charts.append(Chart("random_error", "Rounds needed", caption, "random_error"))
     return charts

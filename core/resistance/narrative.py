@@ -84,7 +84,8 @@ def findings(survey: Survey, result: Result) -> list[str]:
             (rounds[f"{gas}_flux"] - rounds[f"usual_{gas}_flux"]).abs() / rounds[f"usual_{gas}_flux_sd"]
         ).dropna()
         if len(departure):
-            sentence += f". Rounds within one standard deviation of its usual flux: {(departure <= 1).sum()} of {len(departure)}"
+            agreeing = f"{(departure <= 1).sum()} of {len(departure)}"
+            sentence += f". Rounds within one standard deviation of its usual flux: {agreeing}"
         sentences.append(sentence + ".")
         if len(own := spots[spots["gas"] == gas]):
             top = own.iloc[0]
@@ -162,7 +163,8 @@ def method(survey: Survey) -> str:
         f"Readings were placed on the track after each instrument's lag, never across a GPS gap of more than "
         f"{settings.max_gps_gap:g} s, and averaged in {settings.cell_size:g} m cells of {survey.grid.projection.name}.",
         f"Readings {listed(speeds, 'or')} were left out." if speeds else "",
-        f"Cells up to {settings.max_distance:g} m from a measured one were filled by Delaunay interpolation, whose error "
+        f"Cells up to {settings.max_distance:g} m from a measured one were filled by Delaunay interpolation, "
+        "whose error "
         "comes from holding out whole blocks of cells; the neighbourhood mean is that of all these cells.",
         f"A valid round has u* above {rules.min_friction_velocity:g} m/s, a heat flux above {rules.min_heat_flux:g} "
         f"W m⁻², a surface more than {rules.min_temperature_excess:g} K warmer than the air, a stationarity flag of at "

@@ -105,7 +105,7 @@ class ResistanceSettings(Settings):
         (0.7, 1),
         f"If empty: from the land cover, or else the paper's {PAPER_EMISSIVITY}.",
         True,
-        "from land cover",
+        "automatic",
     )
     tower: TowerValues = setting(TowerValues(), "Typed tower values", help="They replace measured ones.", main=True)
     by_round: dict[int, TowerValues] = setting({}, "Typed for round", help="Tower values for one round alone.")

@@ -113,7 +113,8 @@ def _find_rounds(
     rounds = track.rounds(round(settings.round_gap * MINUTE))
     if not any(len(readings.between(one.start, one.end)) for one in rounds):
         raise MissingInput(
-            f"The {FORMULAS[gas]} readings ({readable(readings.times[0], zone)} to {readable(readings.times[-1], zone)}) "
+            f"The {FORMULAS[gas]} readings ({readable(readings.times[0], zone)} to "
+            f"{readable(readings.times[-1], zone)}) "
             f"and the GPS track ({readable(rounds[0].start, zone)} to {readable(rounds[-1].end, zone)}) do not "
             "overlap. Check the analyser log's time zone, and import it again with the right one (--timezone)."
         )

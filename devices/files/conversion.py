@@ -36,7 +36,8 @@ def doubt(column: Column) -> str | None:
     if unit is None:
         return (
             f"{column.source} is in {column.unit!r}, which is no unit of {variable.name} that Fluxvan knows. Give "
-            f"--map '{column.source}={variable.name}:UNIT' with {listed([one.symbol or '1' for one in candidates], 'or')}, "
+            f"--map '{column.source}={variable.name}:UNIT' with "
+            f"{listed([one.symbol or '1' for one in candidates], 'or')}, "
             f"or --map '{column.source}=ignore'."
         )
     unflagged = column.values if column.flags is None else column.values[column.flags == Flag.GOOD]

@@ -17,7 +17,7 @@ _BRACKETED = re.compile(r"[(\[（]((?:[^()\[\]（）]|\([^()]*\))*)[)\]）]")
 
 def names(table: Mapping[str, str]) -> Names:
     """A lookup from a table such as {"PA PRESS": "air_pressure:kPa"}; without a unit, the variable's own."""
-    lookup = {}
+    lookup: dict[str, tuple[str, str]] = {}
     for spellings, target in table.items():
         variable, _, unit = target.partition(":")
         lookup |= {key(name): (variable, unit or VARIABLES[variable].unit) for name in spellings.split()}

@@ -61,7 +61,7 @@ def grade_quality_flags(log: Log, remarks: Remarks) -> None:
     """Some programs write Foken's grades 1 to 9 in the same columns as the 0-1-2 flags."""
     flags = [column for column in log.columns if column.variable and column.variable.endswith("_quality")]
     nine = "Quality flags are grades from 1 to 9: 1-3 are read as 0, 4-6 as 1 and 7-9 as 2."
-    values = np.concatenate([column.values for column in flags] or [[]])
+    values = np.concatenate([column.values for column in flags] or [np.empty(0)])
     # With zeros about, a lone 9 is a code for a missing flag.
     if nine in remarks.warnings or (np.any(values > 2) and not np.any(values == 0)):
         remarks.warn(nine)

@@ -35,7 +35,8 @@ def decimal_mark(name: str, layout: Layout, given: str | None) -> str:
     doubtful = next((cell for cell in cells if _WITH[","].fullmatch(cell)), None)
     if doubtful and layout.separator != ";":
         raise OpenQuestion(
-            f"{name}: {doubtful} may have a decimal comma or a thousands mark. Give --decimal comma or --decimal point.",
+            f"{name}: {doubtful} may have a decimal comma or a thousands mark. Give --decimal comma or "
+            "--decimal point.",
             "decimal",
         )
     return "," if doubtful else "."

@@ -114,7 +114,7 @@ class RowReader:
         return found
 
     def _read_by_line(self, lines: list[str], first_line: int, layout: Layout, unfinished: bool) -> Rows | None:
-        width, kept, numbers = len(layout.names), [], []
+        width, kept, numbers = len(layout.names), list[str](), list[int]()
         for number, line in _join_quoted(lines, first_line, layout):
             cells = split_line(line.replace(_JOINT, " "), layout.separator)
             last = unfinished and number == first_line + len(lines) - 1

@@ -1,0 +1,214 @@
+"""Importing logs: each is read first, so that the user sees what will go in, and where."""
+
+from dataclasses import dataclass, field
+from datetime import tzinfo
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QComboBox, QHeaderView, QProgressBar, QTreeWidgetItem, QWidget
+
+from app.campaigns import add_streets
+from app.importing import Imported, ImportRequest, import_files, likely_platform_kind
+from core.campaign import PLATFORM_KINDS, PlatformKind
+from core.errors import FluxvanError, OpenQuestion
+from core.progress import Progress
+from core.times import readable
+from core.wording import counted
+from devices.files.input_file import InputFile
+from devices.formats.registry import TITLES
+from devices.options import ReadOptions
+from devices.reading import Reading, inspect_file
+from gui.dialogs.form_dialog import FormDialog
+from gui.dialogs.read_options import ReadOptionsPanel
+from gui.session import Session
+from gui.theme import theme
+from gui.widgets.basics import NumberEdit, column, combo, item_tree, label, panel, split, tip
+
+_USUAL_NAMES: dict[PlatformKind, str] = {"mobile": "van", "tower": "tower", "station": "station"}
+_SKIP = ""
+_FILE, _CONTENT, _PLATFORM, _LAG = range(4)
+
+
+@dataclass(eq=False)
+class Candidate:
+    path: Path
+    item: QTreeWidgetItem
+    platform: QComboBox
+    lag: NumberEdit
+    options: ReadOptions = field(default_factory=ReadOptions)
+    reading: Reading | None = None
+    problem: BaseException | None = None
+    pending: bool = True
+    platform_chosen: bool = False
+
+
+def _inspect(path: Path, options: ReadOptions, zone: tzinfo, progress: Progress) -> Reading:
+    return inspect_file(InputFile.at(path), options, zone, progress)
+
+
+class ImportDialog(FormDialog):
+    def __init__(self, parent: QWidget, session: Session, paths: list[Path]) -> None:
+        super().__init__(parent, "Import logs", "Import")
+        self.session = session
+        self.files = item_tree(["File", "Content", "Platform", "Lag (s)"], _CONTENT)
+        self.files.headerItem().setToolTip(
+            _LAG, tip("How long air takes from the inlet to a reading. Positions never move.")
+        )
+        header = self.files.header()
+        for index, width in ((_FILE, 300), (_PLATFORM, 190), (_LAG, 70)):
+            header.setSectionResizeMode(index, QHeaderView.ResizeMode.Interactive)
+            header.resizeSection(index, width)
+        self.panel, self._heading = ReadOptionsPanel(), label(role="heading", wrap=True)
+        self._bar = QProgressBar(textVisible=False, maximum=1000)
+        self._bar.hide()
+        lower = panel(column(self._heading, (self.panel, 1)))
+        self.set_content(column((split((self.files, 2), (lower, 5), vertical=True), 1), self._bar))
+        self.resize(min(1080, parent.width() - 40), min(660, parent.height() - 40))
+
+        platforms = session.overview.platforms
+        taken = {platform.name.casefold() for platform in platforms}
+        self._new = {name: kind for kind in PLATFORM_KINDS if (name := _USUAL_NAMES[kind]) not in taken}
+        self._choices = [(one.name, one.name) for one in platforms]
+        self._choices += [(f"New {kind}: {name}", name) for name, kind in self._new.items()] + [
+            ("Do not import", _SKIP)
+        ]
+        self.candidates = [self._add(path) for path in paths]
+        self.files.currentItemChanged.connect(self._show_selected)
+        self.files.setCurrentItem(self.candidates[0].item)
+        self.panel.changed.connect(self._options_changed)
+        session.jobs.progressed.connect(self._show_progress)
+        for candidate in self.candidates:
+            self._read(candidate)
+
+    def _add(self, path: Path) -> Candidate:
+        item = QTreeWidgetItem(self.files, [path.name])
+        item.setToolTip(_FILE, tip(str(path)))
+        candidate = Candidate(path, item, combo(self._choices), NumberEdit(empty="0"))
+        self.files.setItemWidget(item, _PLATFORM, candidate.platform)
+        self.files.setItemWidget(item, _LAG, candidate.lag)
+        candidate.platform.activated.connect(lambda: setattr(candidate, "platform_chosen", True))
+        candidate.platform.currentIndexChanged.connect(self._update_button)
+        return candidate
+
+    def _topic(self, candidate: Candidate) -> str:
+        return f"inspect {id(candidate)}"
+
+    def _read(self, candidate: Candidate) -> None:
+        candidate.pending = True
+        candidate.item.setText(_CONTENT, "Reading…")
+        self._update_button()
+        work = partial(_inspect, candidate.path, candidate.options, self.session.overview.details.zone)
+        done = partial(self._was_read, candidate)
+        self.session.read(f"Reading {candidate.path.name}", work, done, self._topic(candidate), done)
+
+    def _was_read(self, candidate: Candidate, outcome: Reading | BaseException) -> None:
+        candidate.pending, zone = False, self.session.overview.details.zone
+        if isinstance(outcome, Reading):
+            candidate.reading, candidate.problem = outcome, outcome.obstacle()
+        else:
+            candidate.problem = outcome
+        text = "Needs your answer below" if isinstance(candidate.problem, OpenQuestion) else "Cannot be read: see below"
+        if isinstance(outcome, Reading) and not candidate.problem:
+            span = f"{readable(outcome.first, zone)} to {readable(outcome.last, zone)}"
+            text = f"{TITLES[outcome.format]}, {counted(outcome.rows, 'row')}, {span}"
+        candidate.item.setText(_CONTENT, text)
+        candidate.item.setToolTip(_CONTENT, tip(text))
+        candidate.item.setForeground(
+            _CONTENT, QColor(theme.colours.problem if candidate.problem else theme.colours.text)
+        )
+        if not candidate.platform_chosen:
+            candidate.platform.setCurrentIndex(candidate.platform.findData(self._suggest_platform(candidate)))
+        if candidate.problem and not self._selected().problem:
+            self.files.setCurrentItem(candidate.item)
+        elif candidate is self._selected():
+            self._show_selected()
+        self._update_button()
+
+    def _suggest_platform(self, candidate: Candidate) -> str:
+        if candidate.problem and not isinstance(candidate.problem, OpenQuestion):
+            return _SKIP
+        kind = likely_platform_kind(candidate.reading) if candidate.reading else "mobile"
+        return next((one.name for one in self.session.overview.platforms if one.kind == kind), _USUAL_NAMES[kind])
+
+    def _selected(self) -> Candidate:
+        return self.candidates[max(self.files.currentIndex().row(), 0)]
+
+    def _show_selected(self) -> None:
+        candidate = self._selected()
+        self._heading.setText(f"How {candidate.path.name} is read")
+        self.panel.show_file(candidate.options, candidate.reading, candidate.problem)
+
+    def _options_changed(self, options: ReadOptions) -> None:
+        self._selected().options = options
+        self._read(self._selected())
+
+    def _wanted(self) -> list[Candidate]:
+        return [candidate for candidate in self.candidates if candidate.platform.currentData() != _SKIP]
+
+    def _update_button(self) -> None:
+        wanted = self._wanted()
+        self.confirm.setText(f"Import {counted(len(wanted), 'file')}")
+        self.confirm.setEnabled(bool(wanted) and not self.working and not any(one.pending for one in wanted))
+
+    def _show_progress(self, fraction: float, message: str) -> None:
+        self._bar.setVisible(self.working)
+        self._bar.setValue(round(1000 * fraction))
+
+    def submit(self) -> None:
+        requests = []
+        for one in self._wanted():
+            if one.problem:
+                self.files.setCurrentItem(one.item)
+                raise FluxvanError(f"{one.path.name} cannot be imported yet. Settle it above, or choose Do not import.")
+            name, lag = one.platform.currentData(), one.lag.number(f"The lag of {one.path.name}")
+            requests.append(
+                ImportRequest(InputFile.at(one.path), name, one.options, lag, new_platform=self._new.get(name))
+            )
+        self.session.change(
+            "Importing", lambda path, progress: import_files(path, requests, progress), self._done, self.fail
+        )
+
+    def _done(self, imported: list[Imported]) -> None:
+        new = sum(one.outcome != "already there" for one in imported)
+        known = (
+            f" {counted(len(imported) - new, 'file was', 'files were')} there already." if new < len(imported) else ""
+        )
+        overlap = " Some overlap earlier files, which are used where both have data." * any(
+            note.startswith("It overlaps") for one in imported for note in one.notes
+        )
+        self.session.tell(
+            f"Imported {counted(new, 'file')}.{known}{overlap} See the traces under Review, or run an analysis."
+        )
+        self.succeed()
+
+    def fail(self, error: BaseException) -> None:
+        self._bar.hide()
+        super().fail(error)
+
+    def reject(self) -> None:
+        if self.working:
+            self.session.jobs.cancel()
+        super().reject()
+
+    def done(self, result: int) -> None:
+        for candidate in self.candidates:
+            self.session.jobs.discard(self._topic(candidate))
+        super().done(result)
+
+
+def _add_streets(file: Path, campaign: Path, progress: Progress) -> bool:
+    return add_streets(campaign, InputFile.at(file))
+
+
+def start_import(parent: QWidget, session: Session, paths: list[Path]) -> None:
+    """A folder stands for the files in it, and GeoJSON for streets."""
+    files = [one for path in paths for one in (sorted(path.iterdir()) if path.is_dir() else [path]) if not one.is_dir()]
+    for file in (streets := [one for one in files if one.suffix.lower() == ".geojson"]):
+        session.change(
+            "Adding streets", partial(_add_streets, file), lambda _: session.tell("The streets are on the maps.")
+        )
+    if logs := [one for one in files if one not in streets and not one.name.startswith(".")]:
+        ImportDialog(parent, session, logs).open()
+    elif not streets:
+        session.tell("There are no files in that folder.")

@@ -1,0 +1,58 @@
+"""Adding a platform, or changing one."""
+
+from typing import Any
+
+from PySide6.QtWidgets import QFormLayout, QLineEdit, QWidget
+
+from app.campaigns import save_platform
+from core.campaign import Platform
+from core.errors import FluxvanError
+from gui.dialogs.form_dialog import FormDialog
+from gui.session import Session
+from gui.widgets.basics import NumberEdit, combo
+
+_KINDS = (
+    ("Mobile: a van or a bicycle", "mobile"),
+    ("Tower: fluxes above the roofs", "tower"),
+    ("Station: weather or traffic counts", "station"),
+)
+_NUMBERS = {
+    "latitude": ("Latitude", "°, north positive", ("tower", "station")),
+    "longitude": ("Longitude", "°, east positive", ("tower", "station")),
+    "height": ("Measuring height", "m", ("mobile", "tower", "station")),
+    "displacement": ("Displacement", "m", ("tower",)),
+    "roughness": ("Roughness length", "m", ("tower", "station")),
+}
+
+
+class PlatformDialog(FormDialog):
+    def __init__(self, parent: QWidget, session: Session, platform: Platform | None = None) -> None:
+        super().__init__(parent, "Edit platform" if platform else "Add platform", "Save" if platform else "Add")
+        self.session, self.platform = session, platform
+        self.name = QLineEdit(platform.name if platform else "", placeholderText="Such as van or tower")
+        self.kind = combo(_KINDS, platform.kind if platform else None)
+        self.numbers = {name: NumberEdit(getattr(platform, name, None), "optional") for name in _NUMBERS}
+        self._form = QFormLayout(verticalSpacing=8)
+        self._form.addRow("Name", self.name)
+        self._form.addRow("Kind", self.kind)
+        for name, (text, unit, _) in _NUMBERS.items():
+            self._form.addRow(f"{text} ({unit})", self.numbers[name])
+        self.set_content(self._form)
+        self.kind.currentIndexChanged.connect(self._enable_numbers)
+        self._enable_numbers()
+
+    def _enable_numbers(self) -> None:
+        for name, (_, _, kinds) in _NUMBERS.items():
+            self.numbers[name].setEnabled(self.kind.currentData() in kinds)
+
+    def submit(self) -> None:
+        typed = self.name.text().strip()
+        if not self.platform and typed.casefold() in [one.name.casefold() for one in self.session.overview.platforms]:
+            raise FluxvanError(f"There is a platform called {typed!r} already. Choose another name.")
+        fields: dict[str, Any] = {
+            name: edit.number(_NUMBERS[name][0]) if edit.isEnabled() else None for name, edit in self.numbers.items()
+        }
+        fields["kind"], old = self.kind.currentData(), self.platform.name if self.platform else typed
+        self.session.change(
+            "Saving", lambda path, _: save_platform(path, old, typed, **fields), self.succeed, self.fail
+        )

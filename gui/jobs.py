@@ -1,0 +1,123 @@
+"""Work off the GUI thread, with progress, Cancel, and one path each for success and failure."""
+
+import gc
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from typing import Any
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from core.errors import Cancelled
+from core.progress import Progress
+
+_PROGRESS_INTERVAL = 0.05  # s
+
+
+@dataclass(eq=False)
+class Job:
+    title: str
+    work: Callable[[Progress], Any]
+    done: Callable[[Any], object]
+    failed: Callable[[BaseException], object]
+    topic: str
+    stop: threading.Event = field(default_factory=threading.Event)
+    superseded: bool = False
+
+
+class Jobs(QObject):
+    """Jobs run one after another, so that no two contend for the campaign file."""
+
+    progressed = Signal(float, str)  # a negative fraction means unknown
+    busy_changed = Signal(bool)
+    _ended = Signal(object, object, object)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._worker = ThreadPoolExecutor(1, "fluxvan-job")
+        self._pending: list[Job] = []
+        self._ended.connect(self._deliver)
+        # Python collects garbage on whichever thread is running, but Qt objects may die only on their own.
+        gc.disable()
+        self._collector = QTimer(self, interval=500)
+        self._collector.timeout.connect(_collect_garbage)
+        self._collector.start()
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._pending)
+
+    @property
+    def changing(self) -> bool:
+        """Whether any job does more than read."""
+        return any(not job.topic for job in self._pending)
+
+    def start(
+        self,
+        title: str,
+        work: Callable[[Progress], Any],
+        done: Callable[[Any], object],
+        failed: Callable[[BaseException], object],
+        topic: str = "",
+    ) -> None:
+        """A job with a `topic` only reads; it supersedes earlier ones of that topic, whose results never land."""
+        if topic:
+            self.discard(topic)
+        job = Job(title, work, done, failed, topic)
+        self._pending.append(job)
+        self.busy_changed.emit(True)
+        self._worker.submit(self._run, job)
+
+    def discard(self, topic: str | None = None) -> None:
+        """The reading jobs of one topic, or of all."""
+        for job in self._pending:
+            if job.topic and topic in (None, job.topic):
+                job.superseded = True
+                job.stop.set()
+
+    def cancel(self) -> None:
+        """Each job fails with `Cancelled`, unless it is past its last step and has already changed something."""
+        for job in self._pending:
+            job.stop.set()
+
+    def shut_down(self) -> None:
+        for job in self._pending:
+            job.superseded = True
+        self.cancel()
+        self._worker.shutdown()
+        self._collector.stop()
+
+    def _run(self, job: Job) -> None:
+        last = 0.0
+
+        def progress(fraction: float, message: str) -> None:
+            nonlocal last
+            if job.stop.is_set():
+                raise Cancelled
+            if time.monotonic() - last > _PROGRESS_INTERVAL:
+                last = time.monotonic()
+                self.progressed.emit(fraction, message)
+
+        try:
+            progress(-1, job.title)
+            self._ended.emit(job, job.work(progress), None)
+        except BaseException as error:  # noqa: BLE001 (the job's `failed` shows it)
+            self._ended.emit(job, None, error)
+
+    def _deliver(self, job: Job, result: Any, error: BaseException | None) -> None:
+        self._pending.remove(job)
+        try:
+            if not job.superseded:
+                job.done(result) if error is None else job.failed(error)
+        finally:
+            self.busy_changed.emit(self.busy)
+
+
+def _collect_garbage() -> None:
+    due = [
+        age for age, (count, limit) in enumerate(zip(gc.get_count(), gc.get_threshold(), strict=True)) if count > limit
+    ]
+    if due:
+        gc.collect(max(due))

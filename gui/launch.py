@@ -1,0 +1,55 @@
+"""Starting the window."""
+
+import os
+import signal
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from gui import no_window
+
+if TYPE_CHECKING:
+    from PySide6.QtWidgets import QApplication
+
+
+def _start_qt(failure_status: int) -> "QApplication":
+    from PySide6.QtCore import QtMsgType, qInstallMessageHandler
+    from PySide6.QtWidgets import QApplication
+
+    heard: list[str] = []
+
+    def listen(kind: QtMsgType, context: Any, message: str) -> None:
+        heard.append(message)
+        if kind == QtMsgType.QtFatalMsg:  # Qt would abort the process as soon as this returns
+            sys.stdout.flush()
+            print(no_window.explain(" ".join(heard)), file=sys.stderr, flush=True)
+            os._exit(failure_status)
+
+    qInstallMessageHandler(listen)
+    application = QApplication(sys.argv[:1])
+    qInstallMessageHandler(None)
+    return application
+
+
+def launch(campaign: Path | None, optional: bool = False) -> int:
+    """Returns the exit status. If the window is `optional`, that it cannot open is no failure."""
+    failure_status = 0 if optional else 1
+    problem = no_window.no_screen()
+    try:
+        application = None if problem else _start_qt(failure_status)
+    except ImportError as error:
+        application, problem = None, no_window.explain(str(error))
+    if application is None:
+        print(problem, file=sys.stderr)
+        return failure_status
+
+    from gui.window import MainWindow
+
+    application.setApplicationName("Fluxvan")
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    window = MainWindow()
+    sys.excepthook = lambda kind, error, traceback: window.session.report(error)
+    window.show()
+    if campaign:
+        window.open_campaign(campaign)
+    return application.exec()

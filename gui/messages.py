@@ -1,0 +1,25 @@
+"""Messages name command-line options; in the window they name its controls instead."""
+
+import re
+
+_REWRITES = (
+    (r" ?\((?:--|tower\.)[^()]*\)", ""),
+    (r"[Gg]ive --date-order (\w+) for (.+?) or --date-order (\w+) for ", r"Choose the date order: \2 or "),
+    (r" or --date-order \w+ for ", " or "),
+    (r",? (?:as in |give |or give )*--map '[^']*=ignore'", " or leave the column out"),
+    (r"--map '[^']*=(\w+):UNIT' with", "its unit as"),
+    (r"[Gg]ive --map '[^']*=(\w+)_wet'", "choose the wet variable for it"),
+    (r"(?:, as in|:| or) --map (?:'[^']*'|COLUMN=\S*\w)", ""),
+    (r"--date-order", "the date order"),
+    (r"--timezone", "the time zone"),
+    (r"--decimal", "the decimal mark"),
+    (r"--stamp", "what a stamp marks"),
+    (r"--sheet", "the sheet"),
+    (r", or make one with `fluxvan new`", ""),
+)
+
+
+def for_window(message: str) -> str:
+    for pattern, replacement in _REWRITES:
+        message = re.sub(pattern, replacement, message)
+    return message

@@ -1,0 +1,142 @@
+"""The Analyses page: a form built from the settings, past runs, and the result."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeySequence
+from PySide6.QtWidgets import QListWidgetItem, QStackedWidget
+
+from app.running import LoadedRun, load_run, run_analysis
+from core.analysis.registry import ANALYSES, find_analysis
+from core.analysis.settings import summary
+from core.errors import FluxvanError
+from core.times import readable
+from gui.pages.page import MARGIN, Page
+from gui.session import Session, describe_failure
+from gui.widgets.basics import (
+    EmptyState,
+    button,
+    column,
+    combo,
+    item_list,
+    label,
+    panel,
+    row,
+    scrolling,
+    show_text,
+    tip,
+)
+from gui.widgets.result_view import ResultView
+from gui.widgets.settings_form import SettingsForm
+
+_RUN_ID = Qt.ItemDataRole.UserRole
+
+
+class AnalysesPage(Page):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.choice = combo([(find_analysis(name).title, name) for name in ANALYSES])
+        self._question, self.problem = label(role="quiet", wrap=True), label(role="problem", wrap=True)
+        self.problem.hide()
+        self._forms: dict[str, SettingsForm] = {}
+        self._form_stack = QStackedWidget()
+        self.run_button = button("Run", self._run, "primary")
+        self.run_button.setShortcut(QKeySequence("Ctrl+R"))
+        self.run_button.setToolTip("Ctrl+R")
+        self.runs = item_list()
+        self.runs.setFixedHeight(92)
+        self._past = panel(column(label("Past runs", "heading"), self.runs, spacing=4))
+        buttons = row((self.run_button, 1), button("Defaults", lambda: self.form.set_values({})))
+        side = panel(column(self.choice, self._question, (self._form_stack, 1), self.problem, buttons, self._past))
+        side.setFixedWidth(340)
+
+        self.result = ResultView(session)
+        self._empty = EmptyState("No run yet", "")
+        self._results = QStackedWidget()
+        self._results.addWidget(self._empty)
+        self._results.addWidget(self.result)
+        self.setLayout(row(side, (self._results, 1), margin=MARGIN, spacing=18))
+        self._shown: int | None = None
+        self._running = False
+        self.choice.currentIndexChanged.connect(self.refresh)
+        self.runs.currentItemChanged.connect(self._run_chosen)
+
+    @property
+    def form(self) -> SettingsForm:
+        name = self.choice.currentData()
+        if name not in self._forms:
+            analysis = find_analysis(name)
+            self._forms[name] = SettingsForm(analysis.settings, [role.setting for role in analysis.roles])
+            self._form_stack.addWidget(scrolling(self._forms[name]))
+        return self._forms[name]
+
+    def refresh(self) -> None:
+        name, overview = self.choice.currentData(), self.session.overview
+        analysis, form = find_analysis(name), self.form
+        self._form_stack.setCurrentIndex(list(self._forms).index(name))
+        self._question.setText(analysis.question)
+        for role in analysis.roles:
+            form.offer(role.setting, [platform.name for platform in overview.platforms if platform.kind == role.kind])
+        needs = " and ".join(f"a {role.kind} platform with {role.holds}" for role in analysis.roles)
+        self._empty.text.setText(f"This analysis uses {needs}. Check the settings on the left, then press Run.")
+
+        runs = [run for run in reversed(overview.runs) if run.analysis == name]
+        self._past.setVisible(bool(runs))
+        self.runs.blockSignals(True)
+        self.runs.clear()
+        for run in runs:
+            stale = overview.is_out_of_date(run)
+            item = QListWidgetItem(
+                f"Run {run.id} · {readable(run.made, overview.details.zone)}" + " · out of date" * stale, self.runs
+            )
+            item.setData(_RUN_ID, run.id)
+            changes = [
+                f"{text}: {value}" for text, value, changed in summary(analysis.settings, run.settings) if changed
+            ]
+            item.setToolTip(tip("\n".join(changes) or "Default settings"))
+            if run.id == self._shown:
+                self.runs.setCurrentItem(item)
+                self.result.mark(stale)
+        self.runs.blockSignals(False)
+        if not runs:
+            self._results.setCurrentWidget(self._empty)
+        elif self.runs.currentItem() is None and not self._running:
+            self.runs.setCurrentRow(0)
+
+    def _run_chosen(self, item: QListWidgetItem | None) -> None:
+        if item is not None:
+            path, run_id = self.session.path, item.data(_RUN_ID)
+            self.form.set_values(self.session.overview.run(run_id).settings)
+            self.problem.hide()
+            self.session.read(f"Loading run {run_id}", lambda _: load_run(path, run_id), self._show, "run")
+
+    def _show(self, loaded: LoadedRun) -> None:
+        self._shown = loaded.run.id
+        self._results.setCurrentWidget(self.result)
+        self.result.show_run(loaded)
+
+    def _set_running(self, running: bool) -> None:
+        self._running = running
+        self.run_button.setEnabled(not running)
+        self.run_button.setText("Running…" if running else "Run")
+
+    def _run(self) -> None:
+        self.problem.hide()
+        try:
+            name, values = self.choice.currentData(), self.form.values()
+        except FluxvanError as error:
+            return self._failed(error)
+        self._set_running(True)
+        self.session.change(
+            "Running the analysis",
+            lambda path, progress: run_analysis(path, name, values, progress),
+            self._ran,
+            self._failed,
+        )
+
+    def _ran(self, loaded: LoadedRun) -> None:
+        self._set_running(False)
+        self._show(loaded)
+        self.refresh()
+
+    def _failed(self, error: BaseException) -> None:
+        self._set_running(False)
+        show_text(self.problem, describe_failure(error))

@@ -1,0 +1,129 @@
+"""The Campaign page: platforms and their sources, what covers when, and the log book."""
+
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import (
+    QLineEdit,
+    QStackedWidget,
+    QTabWidget,
+    QTreeWidgetItem,
+)
+
+from app.campaigns import add_note
+from core.campaign import Platform, Source
+from core.edits import is_left_out, lag_of
+from core.times import readable
+from devices.formats.registry import TITLES
+from gui.dialogs.campaign import DetailsDialog
+from gui.dialogs.platform import PlatformDialog
+from gui.pages.page import MARGIN, Page
+from gui.session import Session
+from gui.theme import theme
+from gui.widgets.basics import EmptyState, button, column, item_list, item_tree, label, panel, row, split, tip
+from gui.widgets.selection_panel import SelectionPanel
+from gui.widgets.timeline import Timeline
+
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+_MOST_LOG_ENTRIES = 500
+
+
+class CampaignPage(Page):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._name, self._subtitle = label(role="title", wrap=True), label(role="quiet", wrap=True)
+        header = row(
+            (column(self._name, self._subtitle, spacing=0), 1),
+            button("Details…", lambda: DetailsDialog(self, session).open(), name="details"),
+            button("Add platform…", lambda: PlatformDialog(self, session).open(), name="add_platform"),
+            button("Import logs…", session.import_wanted.emit, "primary"),
+        )
+        self.timeline = Timeline()
+        self.tree = item_tree(["Platform and source", "From", "To", "Rows", "Lag (s)"], nested=True)
+        for index in (3, 4):
+            self.tree.headerItem().setTextAlignment(index, _RIGHT)
+        self.selection = SelectionPanel(session)
+        self.log = item_list(wrap=True)
+        self.note = QLineEdit(placeholderText="Write a note and press Enter")
+        log_layout = column(self.note, self.log)
+        log_layout.setContentsMargins(0, 8, 0, 0)
+        self.tabs = QTabWidget()
+        self.tabs.addTab(self.selection, "Selected")
+        self.tabs.addTab(panel(log_layout), "Log book")
+
+        self._content = panel(column(self.timeline, (split((self.tree, 13), (self.tabs, 7)), 1), spacing=12))
+        self._empty = EmptyState(
+            "Drop your logs here",
+            "A gas analyser log, a GPS track and a tower file make a flux map. Fluxvan recognises each by its content, "
+            "and shows what it found before anything is imported.",
+            button("Choose files…", session.import_wanted.emit),
+        )
+        self._stack = QStackedWidget()
+        self._stack.addWidget(self._empty)
+        self._stack.addWidget(self._content)
+        self.setLayout(column(header, (self._stack, 1), margin=MARGIN, spacing=12))
+        self._things: dict[QTreeWidgetItem | None, Platform | Source] = {}
+        self.tree.currentItemChanged.connect(self._show_selection)
+        self.tree.itemClicked.connect(lambda: self.tabs.setCurrentWidget(self.selection))
+        self.note.returnPressed.connect(self._write_note)
+
+    def refresh(self) -> None:
+        overview = self.session.overview
+        details = overview.details
+        self._name.setText(details.name)
+        self._subtitle.setText(
+            " · ".join(filter(None, [details.timezone, details.people[:120], "Simulated data" * overview.simulated]))
+        )
+        self._stack.setCurrentWidget(self._content if overview.platforms else self._empty)
+        self.timeline.setVisible(bool(overview.sources))
+        self.timeline.show_overview(overview)
+        self._list_sources()
+        self.log.clear()
+        entries = reversed(overview.log_book[-_MOST_LOG_ENTRIES:])
+        self.log.addItems([f"{readable(entry.time, details.zone)}   {entry.text}" for entry in entries])
+
+    def _list_sources(self) -> None:
+        overview, before = self.session.overview, self._things.get(self.tree.currentItem())
+        zone = overview.details.zone
+        self._things = {}
+        self.tree.clear()
+        for platform in overview.platforms:
+            parent = QTreeWidgetItem(self.tree, [f"{platform.name}  ({platform.kind})"])
+            font = parent.font(0)
+            font.setBold(True)
+            parent.setFont(0, font)
+            parent.setExpanded(True)
+            self._things[parent] = platform
+            for source in overview.sources_of(platform):
+                lag, left_out = lag_of(overview.edits, source.id), is_left_out(overview.edits, source.id)
+                span = [readable(source.start, zone), readable(source.end, zone)]
+                item = QTreeWidgetItem(
+                    parent,
+                    [source.name + " (left out)" * left_out, *span, f"{source.rows:,}", f"{lag:g}" if lag else ""],
+                )
+                item.setToolTip(0, tip(f"{source.name}\n{TITLES.get(source.format, source.format)}"))
+                for index in (3, 4):
+                    item.setTextAlignment(index, _RIGHT)
+                for index in range(5) if left_out else ():
+                    item.setForeground(index, QColor(theme.colours.faint))
+                self._things[item] = source
+        same = [
+            item
+            for item, one in self._things.items()
+            if item and before and (type(one), one.id) == (type(before), before.id)
+        ]
+        if chosen := same or [item for item in self._things if item]:
+            self.tree.setCurrentItem(chosen[0])
+
+    def _show_selection(self, item: QTreeWidgetItem | None) -> None:
+        if item is not None and item in self._things:
+            self.selection.show_item(self._things[item])
+
+    def _write_note(self) -> None:
+        text = self.note.text()
+
+        def write(path: Path, progress: object) -> None:
+            add_note(path, text)
+
+        self.session.change("Saving the note", write, lambda _: self.note.clear())

@@ -1,0 +1,112 @@
+"""What the pages share: the open campaign, the job queue and a way to tell the user something."""
+
+import traceback
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from PySide6.QtCore import QObject, Signal
+
+from core.errors import Cancelled, FluxvanError
+from core.progress import Progress
+from gui.jobs import Jobs
+from gui.messages import for_window
+from gui.theme import preferences
+
+if TYPE_CHECKING:
+    from core.overview import Overview
+
+_MOST_RECENT = 8
+
+
+def recent_campaigns() -> list[Path]:
+    stored = str(preferences().value("recent", "")).split("\n")
+    return [Path(text) for text in stored if text and Path(text).is_file()]
+
+
+def describe_failure(error: BaseException) -> str:
+    if isinstance(error, Cancelled):
+        return "Cancelled. Nothing was changed."
+    if isinstance(error, FluxvanError):
+        return for_window(str(error))
+    traceback.print_exception(error)
+    return f"Fluxvan met an error that it did not expect ({type(error).__name__}: {error}). Please report it."
+
+
+class Session(QObject):
+    opened = Signal()
+    changed = Signal()
+    message = Signal(str, bool)  # the text, and whether it is a problem
+    page_wanted = Signal(str)
+    import_wanted = Signal()
+
+    path: Path
+    overview: "Overview"
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.jobs = Jobs(self)
+        self.is_open = False
+
+    def report(self, error: BaseException) -> None:
+        self.message.emit(describe_failure(error), not isinstance(error, Cancelled))
+
+    def tell(self, text: str) -> None:
+        self.message.emit(text, False)
+
+    def open(self, title: str, find: Callable[[Progress], Path], done: Callable[[], object] | None = None) -> None:
+        """Open the campaign that `find` returns, after making it if need be."""
+
+        def work(progress: Progress) -> tuple[Path, "Overview"]:
+            path = find(progress).absolute()
+            return path, _overview(path)
+
+        def adopt(found: tuple[Path, "Overview"]) -> None:
+            self.jobs.discard()
+            (self.path, self.overview), self.is_open = found, True
+            recent = dict.fromkeys([self.path, *recent_campaigns()])
+            preferences().setValue("recent", "\n".join(map(str, list(recent)[:_MOST_RECENT])))
+            self.opened.emit()
+            if done:
+                done()
+
+        self.jobs.start(title, work, adopt, self.report)
+
+    def read(
+        self,
+        title: str,
+        work: Callable[[Progress], Any],
+        done: Callable[[Any], object],
+        topic: str = "",
+        failed: Callable[[BaseException], object] | None = None,
+    ) -> None:
+        """Work that leaves the campaign as it is."""
+        self.jobs.start(title, work, done, failed or self.report, topic)
+
+    def change(
+        self,
+        title: str,
+        work: Callable[[Path, Progress], Any],
+        done: Callable[[Any], object] | None = None,
+        failed: Callable[[BaseException], object] | None = None,
+    ) -> None:
+        """Work that changes the campaign; the pages are refreshed before `done` gets its result."""
+        path = self.path
+
+        def refresh(outcome: tuple[Any, "Overview"]) -> None:
+            if path == self.path:
+                self.overview = outcome[1]
+                self.changed.emit()
+                if done:
+                    done(outcome[0])
+
+        self.jobs.start(title, lambda progress: (work(path, progress), _overview(path)), refresh, failed or self.report)
+
+
+def _overview(path: Path) -> "Overview":
+    from app.campaigns import overview
+
+    found = overview(path)
+    for run in found.runs:  # loads each analysis here, and not on the GUI thread when a page first asks
+        found.is_out_of_date(run)
+    return found

@@ -1,0 +1,57 @@
+"""Asking for a file, starting from the folder used last."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from platformdirs import user_documents_path
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+from gui.theme import preferences
+
+_KINDS = {
+    ".fluxvan": "Fluxvan campaign",
+    ".csv": "CSV table",
+    ".geojson": "GeoJSON",
+    ".html": "Web page",
+    ".png": "PNG picture",
+    ".svg": "SVG drawing",
+    ".pdf": "PDF document",
+}
+
+
+def last_folder() -> Path:
+    folder = Path(str(preferences().value("folder", user_documents_path())))
+    return folder if folder.is_dir() else Path.home()
+
+
+def _remember(path: Path) -> Path:
+    preferences().setValue("folder", str(path.parent))
+    return path
+
+
+def _filters(endings: Sequence[str]) -> dict[str, str]:
+    return {f"{_KINDS.get(ending, ending)} (*{ending})": ending for ending in endings}
+
+
+def ask_to_open(parent: QWidget, title: str, endings: Sequence[str] = ()) -> list[Path]:
+    """One file with one of `endings`, or else any number of any kind."""
+    if endings:
+        names = [QFileDialog.getOpenFileName(parent, title, str(last_folder()), ";;".join(_filters(endings)))[0]]
+    else:
+        names = QFileDialog.getOpenFileNames(parent, title, str(last_folder()))[0]
+    return [_remember(Path(name)) for name in names if name]
+
+
+def safe_name(text: str) -> str:
+    """`text` without the characters that some system forbids in a file's name."""
+    return "".join(
+        "-" if character in '<>:"/\\|?*' or not character.isprintable() else character for character in text
+    ).strip(" .")
+
+
+def ask_to_save(parent: QWidget, title: str, stem: str, endings: Sequence[str]) -> Path | None:
+    filters, suggestion = _filters(endings), last_folder() / f"{safe_name(stem)}{endings[0]}"
+    name, chosen = QFileDialog.getSaveFileName(parent, title, str(suggestion), ";;".join(filters))
+    if not name:
+        return None
+    return _remember(Path(name if Path(name).suffix.lower() in endings else name + filters.get(chosen, endings[0])))

@@ -1,0 +1,144 @@
+"""A map in metres that needs no base map: streets, a route, a grid or coloured readings, points and a cursor."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QColor, QMouseEvent, QResizeEvent
+
+from core.arrays import Floats
+from core.decimation import mean_image
+from core.maps.layers import GridLayer, LineLayer, PointLayer, colour_range
+from core.maps.projection import Projection
+from core.wording import with_unit
+from gui.theme import theme
+from gui.widgets.map_furniture import MapFurniture, colour_map
+
+_PIXEL = 2  # screen pixels to a pixel of the image of readings
+
+
+class MapView(pg.GraphicsView):
+    hovered = Signal(float, float)  # easting and northing
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.view = pg.ViewBox(lockAspect=True, enableMenu=False)
+        self.view.disableAutoRange()
+        self.view.setLimits(minXRange=10, maxXRange=2e7)
+        self.setCentralItem(self.view)
+        self.furniture = MapFurniture(self)
+        self.image = pg.ImageItem(axisOrder="row-major", lut=colour_map().getLookupTable(nPts=255))
+        self.streets, self.route = (pg.PlotCurveItem(connect="finite", antialias=True) for _ in range(2))
+        self.cursor_mark = pg.ScatterPlotItem(size=15, brush=None)
+        for depth, item in ((1, self.streets), (2, self.route), (3, self.image), (9, self.cursor_mark)):
+            item.setZValue(depth)
+            self.view.addItem(item)
+        self._points: list[pg.GraphicsObject] = []
+        self._readings: tuple[Floats, Floats, Floats] | None = None
+        self._whole: QRectF | None = None
+        self._moved_by_hand = False
+        self.setMinimumSize(300, 220)
+        self.viewport().setCursor(Qt.CursorShape.CrossCursor)
+        self.view.sigRangeChanged.connect(self._view_changed)
+        self.view.sigRangeChangedManually.connect(self._note_move)
+        self.scene().sigMouseMoved.connect(self._mouse_moved)
+        theme.changed.connect(self._restyle)
+        self._restyle()
+
+    def _restyle(self) -> None:
+        colours = theme.colours
+        self.setBackground(colours.surface)
+        self.streets.setPen(QColor(150, 158, 170, 130))
+        self.route.setPen(colours.faint)
+        self.cursor_mark.setPen(pg.mkPen(colours.mark, width=3))
+
+    def show_streets(self, streets: Sequence[LineLayer], projection: Projection) -> None:
+        degrees = [
+            np.concatenate([getattr(one, axis) for one in streets] or [[]]) for axis in ("latitude", "longitude")
+        ]
+        self.streets.setData(*(np.where(np.isfinite(m), m, np.nan) for m in projection.to_metres(*degrees)))
+
+    def show_points(self, layers: Sequence[PointLayer], projection: Projection) -> None:
+        while self._points:
+            self.view.removeItem(self._points.pop())
+        for layer in layers:
+            x, y = projection.to_metres(layer.latitude, layer.longitude)
+            symbol, brush = ("t1", "white") if layer.name == "tower" else ("o", None)
+            self._points.append(
+                pg.ScatterPlotItem(x, y, symbol=symbol, size=15, pen=pg.mkPen("#d55e00", width=2), brush=brush)
+            )
+            for east, north, text in zip(x, y, layer.labels, strict=True):
+                self._points.append(pg.TextItem(text, "black", anchor=(-0.45, 1.25), fill=QColor(255, 255, 255, 215)))
+                self._points[-1].setPos(east, north)
+        for item in self._points:
+            item.setZValue(6)
+            self.view.addItem(item)
+
+    def _set_image(self, image: Floats, bounds: tuple[float, ...]) -> None:
+        assert self.furniture.legend is not None
+        west, east, south, north = bounds
+        self.image.setImage(image, levels=self.furniture.legend[1:], autoLevels=False)
+        self.image.setRect(QRectF(west, south, east - west, north - south))
+
+    def show_grid(self, layer: GridLayer | None) -> None:
+        self._readings = None
+        self.furniture.legend = (with_unit(layer.title, layer.unit), *colour_range(layer.values)) if layer else None
+        self.image.setZValue(0)
+        self._set_image(*layer.raster()) if layer else self.image.clear()
+        self.furniture.update()
+
+    def show_readings(self, easting: Floats, northing: Floats, values: Floats, title: str) -> None:
+        self._readings = easting, northing, values
+        self.furniture.legend = (title, *colour_range(values[:: len(values) // 50_000 + 1])) if len(values) else None
+        self.image.setZValue(3)
+        self._view_changed()
+
+    def show_cursor(self, easting: float, northing: float) -> None:
+        self.cursor_mark.setData(*(([], []) if np.isnan(easting) else ([easting], [northing])))
+
+    def set_readout(self, text: str) -> None:
+        self.furniture.readout = text
+        self.furniture.update()
+
+    def frame(self, easting: Floats, northing: Floats) -> None:
+        """Show these places, now and after a double click. The legend has a margin of its own below them."""
+        if np.isfinite(easting).any():
+            west, east, south, north = (limit(axis) for axis in (easting, northing) for limit in (np.nanmin, np.nanmax))
+            margin = max(0.05 * max(east - west, north - south), 30)
+            self._whole = QRectF(west, south, east - west, north - south).adjusted(
+                -margin, -3.5 * margin, margin, margin
+            )
+            self.show_whole()
+
+    def show_whole(self) -> None:
+        self._moved_by_hand = False
+        if self._whole is not None:
+            self.view.setRange(self._whole, padding=0)
+
+    def _note_move(self) -> None:
+        self._moved_by_hand = True
+
+    def _view_changed(self) -> None:
+        (west, east), (south, north) = self.view.viewRange()
+        self.furniture.metres_per_pixel = (east - west) / max(self.view.width(), 1)
+        if self._readings is not None and self.furniture.legend:
+            shape = max(int(self.view.height()) // _PIXEL, 1), max(int(self.view.width()) // _PIXEL, 1)
+            self._set_image(mean_image(*self._readings, (west, east, south, north), shape), (west, east, south, north))
+        elif self._readings is not None:
+            self.image.clear()
+        self.furniture.update()
+
+    def _mouse_moved(self, position: QPointF) -> None:
+        place = self.view.mapSceneToView(position)
+        self.hovered.emit(place.x(), place.y())
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self.show_whole()
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        super().resizeEvent(event)
+        if hasattr(self, "_moved_by_hand"):  # pyqtgraph calls this while the view is still being built
+            self.furniture.setGeometry(self.viewport().geometry())
+            if not self._moved_by_hand:
+                self.show_whole()

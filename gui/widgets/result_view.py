@@ -1,0 +1,179 @@
+"""Any analysis's result: headline values, map, figures, tables and notes."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtGui import QImage
+from PySide6.QtWidgets import QComboBox, QTabWidget, QWidget
+
+from app import exporting
+from app.running import LoadedRun
+from core.analysis.registry import find_analysis
+from core.maps.layers import GridLayer, LineLayer, PointLayer
+from core.times import readable
+from core.wording import counted, number
+from gui.messages import for_window
+from gui.session import Session
+from gui.widgets.basics import (
+    STRETCH,
+    button,
+    clear,
+    column,
+    combo,
+    fill_combo,
+    grid,
+    label,
+    panel,
+    row,
+    scrolling,
+    show_text,
+)
+from gui.widgets.file_choice import ask_to_save
+from gui.widgets.map_view import MapView
+from gui.widgets.picture import Picture
+from gui.widgets.table_view import TableView
+
+
+class ResultView(QWidget):
+    loaded: LoadedRun
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self.session = session
+        self.title, self.notice, self._cards = label(role="heading"), label(role="notice"), row()
+        self.layer_box, self.figure_box, self.table_box = (combo(width=30) for _ in range(3))
+        self.map, self.picture, self.table = MapView(), Picture(), TableView()
+        self._caption, self._summary = label(role="quiet", wrap=True), column(margin=10, spacing=6)
+        self._grid: GridLayer | None = None
+        self._is_shown = False
+
+        self.tabs = QTabWidget()
+        self._map_tab = self._add_tab("Map", self.layer_box, exporting.export_layer, exporting.LAYER_ENDINGS, self.map)
+        figure = panel(column(self._caption, (self.picture, 1)))
+        self._figure_tab = self._add_tab(
+            "Figures", self.figure_box, exporting.export_figure, exporting.FIGURE_ENDINGS, figure
+        )
+        self._table_tab = self._add_tab(
+            "Tables", self.table_box, exporting.export_table, exporting.TABLE_ENDINGS, self.table
+        )
+        self._summary_tab = self.tabs.addTab(scrolling(panel(self._summary)), "Findings and notes")
+        self.setLayout(column(row(self.title, STRETCH, self.notice), self._cards, (self.tabs, 1)))
+
+        self.layer_box.currentIndexChanged.connect(self._show_layer)
+        self.figure_box.currentIndexChanged.connect(self._fill_tab)
+        self.table_box.currentIndexChanged.connect(self._fill_tab)
+        self.tabs.currentChanged.connect(self._fill_tab)
+        self.map.hovered.connect(self._read_cell)
+
+    def _add_tab(
+        self,
+        title: str,
+        box: QComboBox,
+        export: Callable[[LoadedRun, str, Path], None],
+        endings: Sequence[str],
+        content: QWidget,
+    ) -> int:
+        def save() -> None:
+            loaded, name = self.loaded, box.currentData()
+            if out := ask_to_save(self, f"Export {box.currentText()}", f"run-{loaded.run.id}-{name}", endings):
+                self.session.read(
+                    "Exporting", lambda _: export(loaded, name, out), lambda _: self.session.tell(f"Wrote {out}.")
+                )
+
+        layout = column(row(box, STRETCH, button("Export…", save, name=f"export_{title.lower()}")), (content, 1))
+        layout.setContentsMargins(0, 8, 0, 0)
+        return self.tabs.addTab(panel(layout), title)
+
+    def show_run(self, loaded: LoadedRun) -> None:
+        self.loaded, self._is_shown = loaded, True
+        run, result = loaded.run, loaded.scene.result
+        self.title.setText(
+            f"Run {run.id} · {find_analysis(run.analysis).title} · {readable(run.made, loaded.scene.zone)}"
+        )
+        self.mark(loaded.out_of_date)
+        clear(self._cards)
+        for value in [value for value in result.values.values() if value.headline][:5]:
+            figure = row(label(value.text, "figure"), label(value.unit, "quiet"), STRETCH, spacing=5)
+            self._cards.addWidget(
+                panel(column(label(value.label, "quiet", wrap=True), figure, margin=8, spacing=0), "card")
+            )
+        grids = [layer for layer in result.layers.values() if isinstance(layer, GridLayer)]
+        fill_combo(self.layer_box, [(layer.title, layer.name) for layer in grids])
+        fill_combo(self.figure_box, [(chart.title, chart.name) for chart in result.charts])
+        tables = [(f"{table.title} ({counted(len(table.rows), 'row')})", name) for name, table in result.tables.items()]
+        fill_combo(self.table_box, tables)
+        self._write_summary()
+        for tab, box in (
+            (self._map_tab, self.layer_box),
+            (self._figure_tab, self.figure_box),
+            (self._table_tab, self.table_box),
+        ):
+            self.tabs.setTabEnabled(tab, box.count() > 0)
+        if grids:
+            projection, (west, east, south, north) = grids[0].grid.projection, grids[0].bounds
+            route = [layer for layer in result.layers.values() if isinstance(layer, LineLayer)]
+            self.map.show_streets(loaded.scene.streets or route, projection)
+            self.map.frame(np.array([west, east]), np.array([south, north]))
+            self._show_layer()
+        else:
+            self.tabs.setCurrentIndex(self._summary_tab)
+        self._fill_tab()
+
+    def mark(self, out_of_date: bool) -> None:
+        marks = ["Simulated data"] * self.loaded.run.simulated + ["Out of date: an input has changed"] * out_of_date
+        show_text(self.notice, " · ".join(marks))
+
+    def _write_summary(self) -> None:
+        result = self.loaded.scene.result
+        self.tabs.setTabText(self._summary_tab, f"Findings and {counted(len(result.warnings), 'note')}")
+        clear(self._summary)
+        for heading, sentences in (("Findings", result.findings), ("To keep in mind", result.warnings)):
+            if sentences:
+                self._summary.addWidget(label(heading, "heading"))
+                self._summary.addWidget(label("\n".join(f"•  {for_window(one)}" for one in sentences), wrap=True))
+        values = grid(18, 3)
+        for index, value in enumerate(result.values.values()):
+            values.addWidget(label(value.label), index, 0)
+            values.addWidget(label(f"{value.text} {value.unit}"), index, 1)
+        values.setColumnStretch(1, 1)
+        self._summary.addLayout(
+            column(
+                label("Values", "heading"), values, label("Method", "heading"), label(result.method, wrap=True), STRETCH
+            )
+        )
+
+    def _show_layer(self) -> None:
+        layers = self.loaded.scene.result.layers
+        if isinstance(layer := layers.get(self.layer_box.currentData()), GridLayer):
+            self._grid = layer
+            self.map.show_grid(layer)
+            others = {one.marks for one in layers.values() if isinstance(one, GridLayer)} - {layer.marks}
+            points = [one for one in layers.values() if isinstance(one, PointLayer) and one.name not in others]
+            self.map.show_points(points, layer.grid.projection)
+
+    def _read_cell(self, easting: float, northing: float) -> None:
+        if layer := self._grid:
+            value = layer.sample(np.array([easting]), np.array([northing]))[0]
+            latitude, longitude = layer.grid.projection.to_degrees(easting, northing)
+            self.map.set_readout(
+                "" if np.isnan(value) else f"{number(value)} {layer.unit}   at {latitude:.5f}, {longitude:.5f}"
+            )
+
+    def _fill_tab(self) -> None:
+        """Figures and tables are made only when their tab shows."""
+        if not self._is_shown:
+            return
+        loaded, result = self.loaded, self.loaded.scene.result
+        if self.tabs.currentIndex() == self._table_tab and self.table_box.count():
+            self.table.show_table(result.tables[self.table_box.currentData()], loaded.scene.zone)
+        elif self.tabs.currentIndex() == self._figure_tab and self.figure_box.count():
+            chart = result.charts[self.figure_box.currentIndex()]
+            self._caption.setText(chart.caption)
+            self.picture.show_image(QImage())
+            self.session.read(
+                f"Drawing: {chart.title}",
+                lambda _: QImage.fromData(exporting.draw_chart(loaded, chart, dpi=200)),
+                self.picture.show_image,
+                "figure",
+            )

@@ -1,0 +1,102 @@
+"""The platform or source that is selected on the Campaign page, and what can be done with it."""
+
+from pathlib import Path
+
+from PySide6.QtWidgets import QWidget
+
+from app.editing import edit_source
+from app.exporting import TABLE_ENDINGS, export_original, export_platform
+from core.campaign import Platform, Source
+from core.edits import is_left_out, lag_of
+from core.errors import FluxvanError
+from core.wording import counted
+from devices.formats.registry import TITLES
+from gui.dialogs.platform import PlatformDialog
+from gui.messages import for_window
+from gui.session import Session
+from gui.widgets.basics import STRETCH, NumberEdit, button, clear, column, label, panel, row, scrolling
+from gui.widgets.file_choice import ask_to_save
+
+
+class SelectionPanel(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self.session = session
+        self._content = column(margin=8, spacing=10)
+        self.setLayout(column(scrolling(panel(self._content))))
+
+    def show_item(self, item: Platform | Source) -> None:
+        clear(self._content)
+        self._content.addWidget(label(item.name, "heading", wrap=True))
+        self._show_platform(item) if isinstance(item, Platform) else self._show_source(item)
+        self._content.addStretch()
+
+    def _show_platform(self, platform: Platform) -> None:
+        overview = self.session.overview
+        sources = overview.sources_in_use(platform)
+        variables = dict.fromkeys(text for source in sources for text in overview.variable_labels(source))
+        export = button("Export as CSV…", lambda: self._export(platform), name="export_platform")
+        export.setEnabled(bool(sources))
+        edit = button("Edit…", lambda: PlatformDialog(self, self.session, platform).open(), name="edit_platform")
+        holds = (
+            f"{counted(len(sources), 'source')} with: {'; '.join(variables)}."
+            if sources
+            else "Drop logs on the window to fill it."
+        )
+        self._content.addLayout(
+            column(
+                label(platform.description, wrap=True),
+                row(edit, export, STRETCH),
+                label(holds, "quiet", wrap=True),
+                spacing=10,
+            )
+        )
+
+    def _show_source(self, source: Source) -> None:
+        overview = self.session.overview
+        left_out = is_left_out(overview.edits, source.id)
+        lag = NumberEdit(lag_of(overview.edits, source.id), "0", "lag")
+        lag.setFixedWidth(64)
+        lag.setToolTip("A positive lag moves readings earlier. Positions never move.")
+        lag.returnPressed.connect(lambda: self._set_lag(source, lag))
+        use = button("Use again" if left_out else "Leave out", lambda: self._edit(source, use=left_out), name="use")
+        kind = TITLES.get(source.format, source.format) + ", simulated" * source.simulated
+        self._content.addLayout(
+            column(
+                label(f"{kind}: {'; '.join(overview.variable_labels(source))}.", wrap=True),
+                row(
+                    label("Lag (s)"),
+                    lag,
+                    button("Apply", lambda: self._set_lag(source, lag), name="apply_lag"),
+                    STRETCH,
+                ),
+                row(use, button("Save the original…", lambda: self._save_original(source)), STRETCH),
+                label("\n\n".join(map(for_window, source.notes)), "quiet", wrap=True),
+                spacing=10,
+            )
+        )
+
+    def _edit(self, source: Source, lag: float | None = None, use: bool | None = None) -> None:
+        self.session.change("Saving", lambda path, _: edit_source(path, source.id, lag, use))
+
+    def _set_lag(self, source: Source, edit: NumberEdit) -> None:
+        try:
+            self._edit(source, lag=edit.number("The lag") or 0.0)
+        except FluxvanError as error:
+            self.session.report(error)
+
+    def _export(self, platform: Platform) -> None:
+        path = self.session.path
+        if out := ask_to_save(self, f"Export {platform.name}", platform.name, TABLE_ENDINGS):
+            self.session.read(
+                "Exporting",
+                lambda _: export_platform(path, platform.name, out),
+                lambda notes: self.session.tell(" ".join([f"Wrote {out}.", *notes])),
+            )
+
+    def _save_original(self, source: Source) -> None:
+        path, name = self.session.path, Path(source.name)
+        if out := ask_to_save(self, "Save the original", name.stem, [name.suffix.lower() or ".txt"]):
+            self.session.read(
+                "Saving", lambda _: export_original(path, source.id, out), lambda _: self.session.tell(f"Wrote {out}.")
+            )

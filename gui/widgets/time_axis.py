@@ -1,0 +1,44 @@
+"""An axis of seconds since 1970, labelled in the campaign's zone and never the computer's."""
+
+from datetime import UTC, tzinfo
+
+import pyqtgraph as pg
+
+from core.times import SECOND, to_datetime
+from gui.theme import theme
+
+EARLIEST, LATEST = -7e8, 4.2e9  # s; what an axis can be panned to
+
+
+class TimeAxis(pg.DateAxisItem):
+    """Ticks keep the offset from UTC of the view's left edge, which the label states."""
+
+    def __init__(self, zone: tzinfo = UTC) -> None:
+        self.zone = zone
+        self.titled = False
+        super().__init__(utcOffset=0)
+        self.enableAutoSIPrefix(False)
+
+    def setRange(self, low: float, high: float) -> None:
+        left, right = (to_datetime(int(min(max(edge, EARLIEST), LATEST) * SECOND), self.zone) for edge in (low, high))
+        offset = left.utcoffset()
+        self.utcOffset = -int(offset.total_seconds()) if offset else 0
+        days = f"{left:%a %d %b %Y}" + ("" if left.date() == right.date() else f" to {right:%a %d %b %Y}")
+        if self.titled and (title := f"{days} (UTC{left.isoformat()[-6:]})") != self.labelText:
+            self.setLabel(title)
+        super().setRange(low, high)
+
+    def linkToView(self, view: pg.ViewBox) -> None:
+        super().linkToView(view)
+        view.setLimits(xMin=EARLIEST, xMax=LATEST, minXRange=1)
+
+
+def style_axes(plot: pg.PlotItem) -> None:
+    for side in ("left", "bottom"):
+        axis = plot.getAxis(side)
+        axis.setPen(theme.colours.edge)
+        axis.setTickPen(theme.colours.edge)
+        axis.setTextPen(theme.colours.quiet)
+        axis.enableAutoSIPrefix(False)
+    plot.setMenuEnabled(False)
+    plot.hideButtons()

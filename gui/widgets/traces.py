@@ -1,0 +1,136 @@
+"""Stacked traces on one time axis, with a cursor that runs through all of them."""
+
+from collections.abc import Sequence
+from datetime import UTC, tzinfo
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, Qt, Signal
+from PySide6.QtGui import QColor
+
+from core.decimation import envelope
+from core.flags import Flag
+from core.platform_data import series_title
+from core.series import Series
+from core.times import SECOND
+from core.variables import VARIABLES
+from core.wording import counted, number
+from gui.theme import theme
+from gui.widgets.time_axis import TimeAxis, style_axes
+
+
+class Trace:
+    """One series in one plot. Flagged values show as crosses, held at the edge if they are off the scale."""
+
+    def __init__(self, plot: pg.PlotItem, series: Series) -> None:
+        colours, variable = theme.colours, VARIABLES[series.variable]
+        self.plot, self.unit = plot, variable.unit
+        self.title = series_title((series.variable, series.height))
+        self.curve = pg.PlotCurveItem(pen=colours.accent, connect="finite")
+        self._lone = pg.ScatterPlotItem(size=4, pen=None, brush=colours.accent)
+        self._crosses = pg.ScatterPlotItem(size=7, symbol="x", pen=None, brush=colours.mark)
+        self._cursor = pg.InfiniteLine(pen=pg.mkPen(colours.mark))
+        self._cursor.hide()
+        self.caption = pg.TextItem(color=colours.text, fill=QColor(colours.surface))
+        self.caption.setParentItem(plot.vb)
+        self.caption.setPos(4, 0)
+        for item in (self.curve, self._lone, self._crosses, self._cursor):
+            plot.addItem(item, ignoreBounds=True)
+        plot.setMouseEnabled(y=False)
+        plot.disableAutoRange()
+        plot.showGrid(y=True, alpha=0.25)
+        plot.getAxis("left").setWidth(66)
+        plot.getAxis("left").setStyle(maxTickLevel=1)
+        plot.setLabel("left", variable.unit or " ")
+        style_axes(plot)
+        self.set_series(series)
+
+    def set_series(self, series: Series) -> None:
+        self.good, self.flagged = series.good(), series.take(series.flags != Flag.GOOD)
+        self._times, self._flagged_times = self.good.middles, self.flagged.middles
+        self.max_gap = max(3 * self.good.step, 3 * SECOND)
+        self.show_cursor(None)
+
+    def redraw(self, start: int, end: int) -> None:
+        columns = max(int(self.plot.vb.width()), 100)
+        x, y = envelope(self._times, self.good.values, start, end, columns, self.max_gap)
+        self.curve.setData(x, y)
+        gaps = np.isnan(np.r_[np.nan, y, np.nan])
+        lone = gaps[:-2] & gaps[2:]
+        self._lone.setData(x[lone], y[lone])
+        seen = y[(x * SECOND >= start) & (x * SECOND <= end) & ~np.isnan(y)]
+        if len(seen):
+            low, high = seen.min(), seen.max()
+            room = high - low or abs(high) * 0.02 or 1
+            self.plot.setYRange(low - 0.06 * room, high + 0.22 * room, padding=0)
+        x, y = envelope(self._flagged_times, self.flagged.values, start, end, columns // 8, 2**62)
+        low, high = self.plot.viewRange()[1]
+        self._crosses.setData(x, np.clip(y, low + 0.03 * (high - low), high - 0.03 * (high - low)))
+
+    def value_at(self, time: int) -> float:
+        near = self.good.between(time - self.max_gap, time + self.max_gap)
+        return float(near.values[np.argmin(np.abs(near.middles - time))]) if len(near) else np.nan
+
+    def show_cursor(self, time: int | None) -> None:
+        self._cursor.setVisible(time is not None)
+        reading = ""
+        if time is not None:
+            self._cursor.setPos(time / SECOND)
+            reading = f":  {number(self.value_at(time), 5)} {self.unit}"
+        flagged = f"    × {counted(len(self.flagged), 'flagged value')}" if len(self.flagged) else ""
+        self.caption.setText(f"{self.title}{reading}{flagged}")
+
+
+class TraceStack(pg.GraphicsLayoutWidget):
+    cursor_moved = Signal(object)  # microseconds, or None
+    span_changed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.traces: list[Trace] = []
+        self.span = 0, SECOND
+        self._shown: tuple[Sequence[Series], tzinfo] = (), UTC
+        self.viewport().setCursor(Qt.CursorShape.CrossCursor)
+        self.scene().sigMouseMoved.connect(self._mouse_moved)
+        theme.changed.connect(self._restyle)
+
+    def _restyle(self) -> None:
+        self.show_series(*self._shown)
+
+    def show_series(self, series: Sequence[Series], zone: tzinfo) -> None:
+        self._shown, self.traces = (series, zone), []
+        self.clear()
+        self.setBackground(theme.colours.surface)
+        for index, one in enumerate(series):
+            axis = TimeAxis(zone)
+            axis.titled = index == len(series) - 1
+            axis.setStyle(showValues=axis.titled)
+            plot = self.addPlot(index, 0, axisItems={"bottom": axis})
+            self.traces.append(Trace(plot, one))
+            plot.sigXRangeChanged.connect(self._panned)
+            plot.vb.sigResized.connect(self._resized)
+        self.set_span(*self.span)
+
+    def _resized(self) -> None:
+        self.set_span(*self.span)
+
+    def _panned(self, view: pg.ViewBox, seconds: tuple[float, float]) -> None:
+        self.set_span(round(seconds[0] * SECOND), round(seconds[1] * SECOND))
+
+    def set_span(self, start: int, end: int) -> None:
+        changed, self.span = self.span != (start, end), (start, end)
+        for trace in self.traces:
+            trace.plot.sigXRangeChanged.disconnect(self._panned)
+            trace.plot.setXRange(start / SECOND, end / SECOND, padding=0)
+            trace.plot.sigXRangeChanged.connect(self._panned)
+            trace.redraw(start, end)
+        if changed:
+            self.span_changed.emit()
+
+    def show_cursor(self, time: int | None) -> None:
+        for trace in self.traces:
+            trace.show_cursor(time)
+
+    def _mouse_moved(self, position: QPointF) -> None:
+        views = [trace.plot.vb for trace in self.traces if trace.plot.vb.sceneBoundingRect().contains(position)]
+        self.cursor_moved.emit(round(views[0].mapSceneToView(position).x() * SECOND) if views else None)

@@ -1,0 +1,187 @@
+"""The main window: side bar, menus, and files dropped anywhere."""
+
+from collections.abc import Callable
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from platformdirs import user_documents_path
+from PySide6.QtCore import QSize
+from PySide6.QtGui import QAction, QActionGroup, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
+from PySide6.QtWidgets import QListWidgetItem, QMainWindow, QMenu, QMessageBox, QStackedWidget
+
+from core.progress import Progress
+from core.version import __version__
+from gui.pages.welcome import Welcome
+from gui.session import Session, recent_campaigns
+from gui.theme import CHOICES, icon, theme
+from gui.widgets.basics import STRETCH, column, item_list, label, panel, row
+from gui.widgets.file_choice import ask_to_open
+from gui.widgets.status import Banner, WorkBar
+
+if TYPE_CHECKING:
+    from gui.pages.page import Page
+
+# Each has a module of that name with a class such as ReviewPage, built when first shown.
+PAGES = ("campaign", "review", "analyses", "report")
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setWindowTitle("Fluxvan")
+        self.setAcceptDrops(True)
+        theme.apply()
+        self.setWindowIcon(icon("fluxvan"))
+        self.session = Session(self)
+        self.banner, self.work_bar, self._stack = Banner(), WorkBar(self.session.jobs), QStackedWidget()
+        self._pages: dict[str, Page] = {}
+        self._needs_campaign: list[QAction] = []
+
+        self.welcome = Welcome(self.new_campaign, self.choose_campaign, self.open_demo, self.open_campaign)
+        self._stack.addWidget(self.welcome)
+        self.page_list = item_list()
+        self.page_list.setIconSize(QSize(20, 20))
+        for name in PAGES:
+            self.page_list.addItem(QListWidgetItem(icon(name), f" {name.capitalize()}"))
+        self.page_list.currentRowChanged.connect(lambda index: self.show_page(PAGES[index]))
+        logo = label()
+        logo.setPixmap(icon("fluxvan").pixmap(28, 28))
+        self._side_bar = panel(column(row(logo, label("Fluxvan"), STRETCH, margin=6), self.page_list, margin=8))
+        self._side_bar.setObjectName("side_bar")
+        self._side_bar.setFixedWidth(152)
+        self._side_bar.hide()
+        self.setCentralWidget(panel(row(self._side_bar, column(self.banner, (self._stack, 1), spacing=0), spacing=0)))
+        self.setStatusBar(self.work_bar)
+        self._build_menus()
+
+        self.session.message.connect(self.banner.announce)
+        self.session.opened.connect(self._start_afresh)
+        self.session.changed.connect(self._show_name)
+        self.session.page_wanted.connect(self.show_page)
+        self.session.import_wanted.connect(self.choose_logs)
+        self.resize(QSize(1366, 800).boundedTo(self.screen().availableSize()))
+
+    def _add(self, menu: QMenu, text: str, act: Callable[[], object], keys: str = "", always: bool = True) -> QAction:
+        action = menu.addAction(text)
+        action.setShortcut(QKeySequence(keys))
+        action.triggered.connect(lambda: act())
+        if not always:
+            action.setEnabled(False)
+            self._needs_campaign.append(action)
+        return action
+
+    def _build_menus(self) -> None:
+        file = self.menuBar().addMenu("&File")
+        self._add(file, "&New campaign…", self.new_campaign, "Ctrl+N")
+        self._add(file, "&Open…", self.choose_campaign, "Ctrl+O")
+        self._recent = file.addMenu("Open &recent")
+        self._recent.aboutToShow.connect(self._list_recent)
+        self._add(file, "Open the &demo", self.open_demo)
+        file.addSeparator()
+        self._add(file, "&Import logs…", self.choose_logs, "Ctrl+I", always=False)
+        self._add(file, "Add &streets…", self._choose_streets, always=False)
+        file.addSeparator()
+        self._add(file, "&Quit", self.close, "Ctrl+Q")
+
+        view = self.menuBar().addMenu("&View")
+        for number, name in enumerate(PAGES, start=1):
+            self._add(view, name.capitalize(), partial(self.show_page, name), f"Ctrl+{number}", always=False)
+        view.addSeparator()
+        themes = QActionGroup(self)
+        for choice in CHOICES:
+            action = themes.addAction(self._add(view, f"{choice.capitalize()} theme", partial(theme.apply, choice)))
+            action.setCheckable(True)
+            action.setChecked(choice == theme.choice)
+        about = f"Fluxvan {__version__}: urban greenhouse-gas flux campaigns. Free software under the MIT licence."
+        self._add(self.menuBar().addMenu("&Help"), "&About Fluxvan", lambda: self.session.tell(about))
+
+    def _list_recent(self) -> None:
+        self._recent.clear()
+        for path in recent_campaigns():
+            self._add(self._recent, str(path).replace("&", "&&"), partial(self.open_campaign, path))
+        if self._recent.isEmpty():
+            self._recent.addAction("None yet").setEnabled(False)
+
+    def page(self, name: str) -> "Page":
+        if name not in self._pages:
+            self._pages[name] = getattr(import_module(f"gui.pages.{name}"), f"{name.capitalize()}Page")(self.session)
+            self._stack.addWidget(self._pages[name])
+        return self._pages[name]
+
+    def show_page(self, name: str) -> None:
+        self._stack.setCurrentWidget(self.page(name))
+        self.page_list.setCurrentRow(PAGES.index(name))
+
+    def _start_afresh(self) -> None:
+        self._stack.setCurrentWidget(self.welcome)
+        while self._pages:
+            page = self._pages.popitem()[1]
+            self._stack.removeWidget(page)
+            page.deleteLater()
+        for action in self._needs_campaign:
+            action.setEnabled(True)
+        self.banner.hide()
+        self._side_bar.show()
+        self._show_name()
+        self.show_page("campaign")
+
+    def _show_name(self) -> None:
+        overview = self.session.overview
+        self.setWindowTitle(f"{overview.details.name} – Fluxvan")
+        self.work_bar.place.setText(("Simulated data  ·  " if overview.simulated else "") + str(self.session.path))
+
+    def new_campaign(self, then: Callable[[], object] | None = None) -> None:
+        from gui.dialogs.campaign import NewCampaignDialog
+
+        NewCampaignDialog(self, self.session, then).open()
+
+    def choose_campaign(self) -> None:
+        for path in ask_to_open(self, "Open a campaign", [".fluxvan"]):
+            self.open_campaign(path)
+
+    def open_campaign(self, path: Path) -> None:
+        self.session.open(f"Opening {path.name}", lambda progress: path)
+
+    def open_demo(self) -> None:
+        def find(progress: Progress) -> Path:
+            from app.demo import CAMPAIGN_NAME, build_demo
+
+            folder = user_documents_path() / "Fluxvan demo"
+            return folder / CAMPAIGN_NAME if (folder / CAMPAIGN_NAME).exists() else build_demo(folder, progress)[0]
+
+        self.session.open("Building the demo", find)
+
+    def choose_logs(self) -> None:
+        self.take_files(ask_to_open(self, "Import logs"))
+
+    def _choose_streets(self) -> None:
+        self.take_files(ask_to_open(self, "Add streets", [".geojson"]))
+
+    def take_files(self, paths: list[Path]) -> None:
+        """Open a campaign, or import logs and streets, asking for a campaign first if none is open."""
+        if campaigns := [path for path in paths if path.suffix.lower() == ".fluxvan"]:
+            self.open_campaign(campaigns[0])
+        elif paths and not self.session.is_open:
+            self.new_campaign(then=lambda: self.take_files(paths))
+        elif paths:
+            from gui.dialogs.importing import start_import
+
+            start_import(self, self.session, paths)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        event.acceptProposedAction()
+        self.take_files([Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()])
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if self.session.jobs.changing and self.isVisible():
+            answer = QMessageBox.question(self, "Fluxvan", "Work is still running. Cancel it and quit?")
+            if answer != QMessageBox.StandardButton.Yes:
+                return event.ignore()
+        self.session.jobs.shut_down()
+        event.accept()
