@@ -12,7 +12,8 @@ from devices.options import IGNORE, TIME_ROLES, ColumnMap
 
 Names = Mapping[str, tuple[str, str]]  # a column's key to its variable and usual unit
 
-_BRACKETED = re.compile(r"[(\[（]((?:[^()\[\]（）]|\([^()]*\))*)[)\]）]")
+_BRACKETED = re.compile(r"[(\[]((?:[^()\[\]]|\([^()]*\))*)[)\]]")
+_FULL_WIDTH = str.maketrans("（）［］", "()[]")
 
 
 def names(table: Mapping[str, str]) -> Names:
@@ -26,6 +27,7 @@ def names(table: Mapping[str, str]) -> Names:
 
 def split_name(name: str) -> tuple[str, list[str]]:
     """A column's name without its brackets, and what they held."""
+    name = name.translate(_FULL_WIDTH)
     return _BRACKETED.sub("", name).strip(" _") or name, [part.strip() for part in _BRACKETED.findall(name)]
 
 

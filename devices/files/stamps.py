@@ -38,6 +38,7 @@ _CLOCK_PARTS = re.compile(
 )
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(Z|[+-]\d\d:?\d\d)?")
 _COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)(?:[T_ ]?(\d\d)(\d\d)(\d\d)?(Z)?)?(?:[.,]0*)?")
+_GROUPED = re.compile(r"(?:19|20)\d(?:[,.\s']\d{3}){3}")  # 202,401,311,230: a compact stamp shown as a number
 
 _NONE = np.iinfo(np.int64).min  # NaT
 _EARLIEST, _LATEST = -20 * 365 * DAY, 130 * 365 * DAY  # about 1950 and 2100
@@ -77,6 +78,8 @@ def _clock_of_fraction(day_fraction: float) -> str:
 def split_stamp(cell: str) -> tuple[str, str]:
     """The date and the time of day in a cell; empty where it has none."""
     cell = cell.strip().strip("'[]")
+    if _GROUPED.fullmatch(cell):
+        cell = re.sub(r"\D", "", cell)
     if parts := _COMPACT.fullmatch(cell):
         clock = f"{parts[4]}:{parts[5]}:{parts[6] or '00'}{parts[7] or ''}" if parts[4] else ""
         return f"{parts[1]}-{parts[2]}-{parts[3]}", clock

@@ -1,21 +1,33 @@
 """Numbers as they are written in tables: decimal commas, thousands marks and codes for missing values."""
 
 import re
+import unicodedata
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from core.arrays import Floats
 from core.errors import OpenQuestion
+from core.units import find_unit
 from devices.tables.layout import Layout
 
 MISSING_WORDS = ["NAN", "Nan", "na", "-", "--", "---", "M", "No Data", "#DIV/0!", "#VALUE!", "#NUM!"]
 MISSING_CODES = (-9999, -9999.9, -9999.99, -99999, -999, -999.9, -999.99, -6999, -7999)
 
+_ABSURD = 1e200
+_NEGATIVE = re.compile(r"\((\d[\d.,eE+-]*)\)|(\d[\d.,eE+-]*)-")
+_WITH_UNIT = re.compile(r"([-+]?[\d.,]+(?:[eE][-+]?\d+)?) ?([^\d\s.,].*)")
 _MISSING = re.compile(r"|-*|n/?a|nan|null|none|m|no data|#.*|-?1[.,]#.*", re.IGNORECASE)
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:{re.escape(other)}\d{{3}})+(?:{re.escape(mark)}\d*)?")
             for mark, other in (".,", ",.")}  # fmt: skip
 _WITH = {mark: re.compile(rf"[-+−]?\d*{re.escape(mark)}\d+(?:[eE][-+]?\d+)?") for mark in ".,"}
+
+
+class Numbers(NamedTuple):
+    values: Floats  # NaN where missing
+    not_numbers: int = 0  # cells that held other text
+    unit: str | None = None  # if the cells state it
 
 
 def decimal_mark(name: str, layout: Layout, given: str | None) -> str:
@@ -42,28 +54,37 @@ def decimal_mark(name: str, layout: Layout, given: str | None) -> str:
     return "," if doubtful else "."
 
 
-def _from_text(cells: pd.Series, decimal: str) -> tuple[Floats, int]:
+def _plain(cell: object) -> str:
+    """Without full-width digits, grouping spaces, or an accountant's (1.5) and 1.5- for a negative."""
+    text = unicodedata.normalize("NFKC", str(cell)).strip().lstrip("'").replace("−", "-")
+    text = re.sub(r"(?<=\d)[\s'’](?=\d{3})", "", text)
+    return f"-{found[1] or found[2]}" if (found := _NEGATIVE.fullmatch(text)) else text
+
+
+def _without_unit(texts: list[str]) -> tuple[list[str], str | None]:
+    """If every number is followed by the same known unit, the bare numbers and that unit."""
+    parts = [_WITH_UNIT.fullmatch(text) for text in texts if not _MISSING.fullmatch(text)]
+    units = {part[2] if part else "" for part in parts}
+    if len(units) != 1 or not (unit := find_unit(spelling := units.pop())) or not unit.symbol:
+        return texts, None
+    return [text.removesuffix(spelling).strip() for text in texts], unit.symbol
+
+
+def _from_text(cells: pd.Series, decimal: str) -> Numbers:
     codes, distinct = pd.factorize(cells)
-    texts = [
-        re.sub(r"(?<=\d)[\s'’](?=\d{3})", "", str(cell).strip().lstrip("'")).replace("−", "-") for cell in distinct
-    ]
+    texts, unit = _without_unit([_plain(cell) for cell in distinct])
     other = "." if decimal == "," else ","
     # A column with 1.25 in it uses that mark for decimals, whatever the other columns do.
     groups = all(_GROUPED[decimal].fullmatch(text) for text in texts if other in text and re.search(r"^[-+]?\d", text))
     plain = [(text.replace(other, "") if groups else text).replace(",", ".") for text in texts]
     numbers = pd.to_numeric(np.array(plain, dtype=object), errors="coerce").astype(float)
-    words = np.array(
-        [np.isnan(value) and not _MISSING.fullmatch(text) for value, text in zip(numbers, texts, strict=True)]
-    )
-    return np.append(numbers, np.nan)[codes], int(np.append(words, False)[codes].sum())
+    words = [np.isnan(value) and not _MISSING.fullmatch(text) for value, text in zip(numbers, texts, strict=True)]
+    return Numbers(np.append(numbers, np.nan)[codes], int(np.array([*words, False])[codes].sum()), unit)
 
 
-def to_numbers(cells: pd.Series, decimal: str) -> tuple[Floats, int]:
-    """The values, NaN where missing, and how many cells held other text."""
-    if cells.dtype.kind in "fiub":
-        values, words = cells.to_numpy(float, copy=True), 0
-    else:
-        values, words = _from_text(cells, decimal)
-    suspect = np.flatnonzero((values <= max(MISSING_CODES)) | (values > 1e300))
-    values[suspect[np.isin(values[suspect], MISSING_CODES) | (np.abs(values[suspect]) > 1e300)]] = np.nan
-    return values, words
+def to_numbers(cells: pd.Series, decimal: str) -> Numbers:
+    numbers = Numbers(cells.to_numpy(float, copy=True)) if cells.dtype.kind in "fiub" else _from_text(cells, decimal)
+    values = numbers.values
+    suspect = np.flatnonzero((values <= max(MISSING_CODES)) | (values > _ABSURD))
+    values[suspect[np.isin(values[suspect], MISSING_CODES) | (np.abs(values[suspect]) > _ABSURD)]] = np.nan
+    return numbers

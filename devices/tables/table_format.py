@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from core.errors import ImportProblem
+from core.units import find_unit
 from devices.files.mapping import unit_in_name
 from devices.files.stamps import STAMP, StampParser, split_stamp
 from devices.files.text import Text
@@ -75,8 +76,9 @@ class TableFormat:
         data = []
         for index, name in enumerate(layout.names):
             if index not in columns.used:
-                values, words = to_numbers(cells[index], decimal)
-                unit = (layout.units[index] if layout.units else "") or unit_in_name(name)
+                values, words, in_cells = to_numbers(cells[index], decimal)
+                stated = [unit for unit in (in_cells, *layout.units[index : index + 1], unit_in_name(name)) if unit]
+                unit = max(stated, key=lambda text: bool((known := find_unit(text)) and known.symbol), default=None)
                 data.append(Column(name, values, unit=unit, not_numbers=words))
         zone = times.parser.zone or columns.zone(layout)
         marks = what_a_stamp_marks(layout, columns) or self.marks

@@ -15,13 +15,19 @@ from devices.files.mapping import find_column, split_name
 from devices.files.stamps import STAMP, TIME_OF_DAY, StampParser, from_epoch, split_stamp
 from devices.log import Stamps, key
 from devices.options import TIME_ROLES, ColumnMap
-from devices.tables.layout import TIME_NAME, Layout
+from devices.tables.layout import Layout
 from devices.tables.numbers import to_numbers
 
 Content = Literal["stamp", "date", "clock", "epoch", "rounded", "other"]
 
 _START = re.compile(r"(?:timestamp|datetime|time|period)?(?:start|begin|from)(?:time|datetime)?(?:utc)?")
 _END = re.compile(r"(?:timestamp|datetime|time|period)?(?:end|stop|to)(?:time|datetime)?(?:utc)?")
+# Names that promise a time, unlike co2_time_lag or daytime.
+_SAYS_TIME = re.compile(
+    r"(?:system|sys|local|gps|sample|obs|pc|unix|utc|start|end|period)?"
+    r"(?:date|time|stamp|epoch|datum|uhrzeit|zeit|stempel|fecha|hora|heure|valid|start|end|utc)+"
+    r"(?:local|lt|lst|gmt|s|ms|seconds|ymd|hms)?"
+)
 _PARTS = ("year yyyy yr", "month mm mo", "day dd", "hour hh hr", "minute min mm", "second sec ss")
 _ZONE_IN_NAME = re.compile(r"(?<![a-z])(?:utc|gmt) ?([+-]\d\d?(?::?\d\d)?)?(?![a-z])", re.IGNORECASE)
 
@@ -98,7 +104,7 @@ def find_time_columns(name: str, layout: Layout, maps: Iterable[ColumnMap], pref
     """`prefer` is the key of the column that a format trusts most."""
     names = [key(split_name(column)[0]) for column in layout.names]
     chosen = _from_maps(name, layout, maps)
-    named = [bool(TIME_NAME.search(one)) or index in chosen.values() for index, one in enumerate(names)]
+    named = [bool(_SAYS_TIME.fullmatch(one)) or index in chosen.values() for index, one in enumerate(names)]
     contents = [_content(layout, index, named[index]) for index in range(min(len(names), 2000))]
 
     def first(*kinds: Content, pattern: re.Pattern[str] | None = None) -> int | None:
@@ -169,13 +175,13 @@ class TimeReader:
 
         def column(index: int) -> Stamps:
             if columns.epoch:
-                return from_epoch(to_numbers(cells[index], ".")[0])
+                return from_epoch(to_numbers(cells[index], ".").values)
             return self.parser.parse(cells[index].to_numpy(), clocks)
 
         return column(columns.stamp), None if columns.start is None else column(columns.start)
 
     def _from_parts(self, cells: pd.DataFrame, parts: tuple[int, ...], clocks: np.ndarray | None) -> Stamps:
-        year, month, day, *rest = (to_numbers(cells[index], ".")[0] for index in parts)
+        year, month, day, *rest = (to_numbers(cells[index], ".").values for index in parts)
         dates = [f"{y:04.0f}-{m:.0f}-{d:.0f}" for y, m, d in zip(year, month, day, strict=True)]
         seconds = sum((part * size for part, size in zip(rest, (3600, 60, 1), strict=False)), np.zeros(len(cells)))
         sane = (seconds >= 0) & (seconds <= 86_400)
