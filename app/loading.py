@@ -9,6 +9,7 @@ from core.edits import corrected
 from core.maps.layers import LineLayer
 from core.overview import Overview
 from core.platform_data import PlatformData, SeriesKey
+from core.rounds import Round, find_rounds
 from core.series import Series, merge
 from core.track import Track
 from db.series import load_series
@@ -35,6 +36,7 @@ class Traces:
     keys: list[SeriesKey]
     series: dict[SeriesKey, Series]
     track: Track | None
+    rounds: list[Round]
     streets: list[LineLayer]
 
 
@@ -61,6 +63,6 @@ def load_traces(path: Path, platform_name: str, keys: list[SeriesKey] | None = N
         overview = read_overview(store)
         data = platform_data(store, overview, overview.platform(platform_name))
         shown = [key for key in data.keys if key in (keys or ())] or _first_to_show(data)
-        return Traces(
-            data.platform, data.keys, {key: data.load(key) for key in shown}, Track.of(data), read_streets(store)
-        )
+        series, track = {key: data.load(key) for key in shown}, Track.of(data)
+        rounds = find_rounds(data, track) if track else []
+        return Traces(data.platform, data.keys, series, track, rounds, read_streets(store))

@@ -18,7 +18,7 @@ def hour_of_day(times: Times, zone: tzinfo) -> Floats:
 
 
 def is_weekday(times: Times, zone: tzinfo) -> Mask:
-    return np.asarray(civil(times, zone).dayofweek < 5)
+    return np.asarray(civil(times, zone).day_of_week < 5)
 
 
 def daily_cycle(times: Times, values: Floats, zone: tzinfo, step: float = 0.5) -> pd.DataFrame:

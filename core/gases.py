@@ -1,12 +1,13 @@
 """Gases as dry mole fractions, which is what every analysis works in."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from math import nan
 
 import numpy as np
 
 from core.physics.air import dry_mole_fraction, h2o_from_humidity
 from core.platform_data import PlatformData
-from core.series import Series, merge
+from core.series import Series, join
 from core.times import HOUR, MINUTE
 from core.variables import TRACE_GASES
 
@@ -25,34 +26,54 @@ def measures(data: PlatformData, gas: str) -> bool:
     return data.has(gas, f"{gas}_wet")
 
 
-def water(data: PlatformData, start: int, end: int, pressure: float) -> tuple[Series, bool]:
+def _duration(series: Series) -> int:
+    return len(series) * max(series.step, 1)
+
+
+def water(data: PlatformData, start: int, end: int, pressure: float, temperature: float = nan) -> tuple[Series, bool]:
     """Water vapour [mmol mol⁻¹], and whether it had to come from temperature and humidity.
 
-    `pressure` [kPa] serves where the platform has no barometer.
+    Two sensors never agree, so one serves throughout: the analyser, unless it covers under half as much time.
+    `pressure` [kPa] and `temperature` [°C] serve where the platform has none.
     """
     measured = _during(data.good("h2o"), start, end)
     humidity = _during(data.good("relative_humidity"), start, end)
-    if len(measured) or not len(humidity):
-        return measured, False
-    temperature = data.good("air_temperature").at(humidity.middles, MINUTE)
-    own_pressure = data.good("air_pressure").at(humidity.middles, HOUR)
-    values = h2o_from_humidity(temperature, humidity.values, np.where(np.isnan(own_pressure), pressure, own_pressure))
+    air = [
+        np.nan_to_num(data.good(name).at(humidity.middles, gap), nan=stand_in)
+        for name, gap, stand_in in (("air_temperature", MINUTE, temperature), ("air_pressure", HOUR, pressure))
+    ]
+    values = h2o_from_humidity(air[0], humidity.values, air[1])
     derived = replace(humidity, variable="h2o", values=values).take(~np.isnan(values))
-    return derived, len(derived) > 0
+    return (derived, True) if _duration(derived) > 2 * _duration(measured) else (measured, False)
 
 
-def dry(data: PlatformData, gas: str, start: int, end: int, h2o: Series, stand_in: float) -> tuple[Series, bool]:
-    """`gas` per mole of dry air, and whether wet values were among its sources.
+def forms(data: PlatformData, gas: str) -> list[str]:
+    """The variables that give `gas`: dry and wet, but of two heights only the one nearer the platform's own."""
+    present = [name for name in ([gas] if gas == "h2o" else [gas, f"{gas}_wet"]) if data.has(name)]
+    heights = {name: height for name in present if (height := data.height_used(name)) is not None}
+    if len(heights) < 2:
+        return present
+    own = data.platform.height or max(heights.values())
+    nearest = min(heights.values(), key=lambda height: abs(height - own))
+    return [name for name, height in heights.items() if height == nearest]
 
-    Wet values are converted with `h2o`, and with `stand_in` [mmol mol⁻¹] where that has a gap.
-    """
+
+@dataclass(frozen=True)
+class Dried:
+    series: Series  # per mole of dry air
+    wet: int = 0  # how many of its values were converted
+    without_water: int = 0  # how many of those had no water beside them
+
+
+def dry(data: PlatformData, gas: str, start: int, end: int, h2o: Series, stand_in: float) -> Dried:
+    """Wet values are converted with `h2o`, and with `stand_in` [mmol mol⁻¹] where that has a gap."""
     if gas == "h2o":
-        return replace(h2o, values=dry_mole_fraction(h2o.values, h2o.values)), False
-    measured = _during(data.good(gas), start, end)
-    wet = _during(data.good(f"{gas}_wet"), start, end)
-    if not len(wet):
-        return measured, False
+        return Dried(replace(h2o, values=dry_mole_fraction(h2o.values, h2o.values)))
+    usable = forms(data, gas)
+    measured, wet = (
+        _during(data.good(name), start, end) if name in usable else Series.empty(name) for name in (gas, f"{gas}_wet")
+    )
+    wet = wet.take(~measured.covers(wet.middles, measured.step))
     beside = h2o.at(wet.middles, 5 * MINUTE)
-    values = dry_mole_fraction(wet.values, np.where(np.isnan(beside), stand_in, beside))
-    merged = merge([measured, replace(wet, values=values)])
-    return merged, len(merged) > len(measured)
+    converted = replace(wet, values=dry_mole_fraction(wet.values, np.nan_to_num(beside, nan=stand_in)))
+    return Dried(join([measured, converted]), len(wet), int(np.isnan(beside).sum()))

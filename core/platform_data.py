@@ -51,6 +51,10 @@ class PlatformData:
         own = self.platform.height
         return min(stated, key=lambda height: abs(height - own))
 
+    def height_used(self, variable: str) -> float | None:
+        """The height that `series` gives; the platform's own where none is stated."""
+        return self.platform.height if (variable, None) in self.keys else self.main_height(variable)
+
     def series(self, variable: str) -> Series:
         """Flagged values included; empty if the platform lacks the variable.
 

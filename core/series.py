@@ -95,9 +95,9 @@ class Series:
             values[inside] = self.values[row[inside]]
         return values
 
-    def covers(self, times: Times) -> Mask:
-        """Which `times` fall on a reading, inside an averaging period or within an unbroken stretch of readings."""
-        max_gap = 0 if self.is_averaged else min(round(self.step * _STEPS_IN_A_STRETCH), 3 * HOUR)
+    def covers(self, times: Times, step: int) -> Mask:
+        """Which `times` fall on a reading, inside an averaging period or within a stretch of readings `step` apart."""
+        max_gap = 0 if self.is_averaged else min(round(step * _STEPS_IN_A_STRETCH), 3 * HOUR)
         return ~np.isnan(self.at(times, max_gap))
 
     def overlaps(self, start: int, end: int) -> tuple[Floats, Floats]:
@@ -116,7 +116,9 @@ class Series:
         values, seconds = self.overlaps(start, end)
         if not len(values):
             return np.nan, 0.0
-        return float(np.average(values, weights=seconds)), min(seconds.sum() * SECOND / max(end - start, 1), 1.0)
+        # About the first value, so that equal values give exactly themselves and sit on the right side of a threshold.
+        mean = values[0] + np.average(values - values[0], weights=seconds)
+        return float(mean), min(seconds.sum() * SECOND / max(end - start, 1), 1.0)
 
 
 def usual_step(times: Times) -> int:
@@ -167,15 +169,22 @@ def merge(parts: Sequence[Series]) -> Series:
     """One series from several that may overlap: the first with good data wins, so that nothing counts twice."""
     if len(parts) == 1:
         return parts[0]
-    candidates = [part.good() for part in parts] + [part.take(part.flags != Flag.GOOD) for part in parts]
-    kept: list[Series] = []
-    for part in candidates:
-        for earlier in kept:
-            if len(part) and earlier.times[0] <= part.ends[-1] and part.times[0] <= earlier.ends[-1]:
-                part = part.take(~earlier.covers(part.middles))
-        if len(part):
-            kept.append(part)
-    return replace(join(kept or parts[:1]), variable=parts[0].variable)
+    kept: list[tuple[Series, int]] = []  # rows, and the number of the part that they came from
+    for good in (True, False):
+        for number, part in enumerate(parts):
+            rows = part.take((part.flags == Flag.GOOD) == good)
+            for earlier, origin in kept:
+                if (
+                    origin != number
+                    and len(rows)
+                    and earlier.times[0] <= rows.ends[-1]
+                    and rows.times[0] <= earlier.ends[-1]
+                ):
+                    # A few flagged rows are far apart, but stand for no more time than any other row of their source.
+                    rows = rows.take(~earlier.covers(rows.middles, parts[origin].step))
+            if len(rows):
+                kept.append((rows, number))
+    return replace(join([rows for rows, _ in kept] or parts[:1]), variable=parts[0].variable)
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Where a mobile platform was, and its rounds."""
+"""Where a mobile platform was."""
 
 from dataclasses import dataclass
 
@@ -8,24 +8,10 @@ from core.arrays import Floats, Times
 from core.maps.layers import LineLayer
 from core.maps.projection import Projection
 from core.platform_data import PlatformData
-from core.series import interpolate, stretches
-from core.times import MINUTE, SECOND
+from core.series import interpolate
+from core.times import SECOND
 
 MAX_GPS_GAP = 10 * SECOND
-ROUND_GAP = 10 * MINUTE
-
-
-@dataclass(frozen=True)
-class Round:
-    """One traverse by a mobile platform."""
-
-    number: int
-    start: int
-    end: int
-
-    @property
-    def middle(self) -> int:
-        return (self.start + self.end) // 2
 
 
 @dataclass(frozen=True)
@@ -68,10 +54,6 @@ class Track:
 
     def speed_at(self, times: Times, max_gap: int = MAX_GPS_GAP) -> Floats:
         return interpolate(self.times, self.speed, times, max_gap)
-
-    def rounds(self, gap: int = ROUND_GAP) -> list[Round]:
-        """A new round begins after each pause in the track that is longer than `gap`."""
-        return [Round(number, *span) for number, span in enumerate(stretches(self.times, self.times, gap), start=1)]
 
     def line(self, max_gap: int = MAX_GPS_GAP, spacing: float = 0) -> tuple[Floats, Floats]:
         """Easting and northing about `spacing` [m] apart, with NaN at each gap."""

@@ -11,9 +11,9 @@ from core.physics.constants import DRY_AIR_MOLAR_MASS
 from core.platform_data import PlatformData
 from core.resistance import formulas
 from core.resistance.settings import ResistanceSettings
+from core.rounds import Round
 from core.series import Series
 from core.times import HOUR, MINUTE, SECOND
-from core.track import Round
 from core.variables import FORMULAS, VARIABLES
 from core.wording import listed
 
@@ -29,6 +29,8 @@ class Conditions:
     tower: dict[str, float] = field(default_factory=dict)
     background: dict[str, float] = field(default_factory=dict)
     street: dict[str, Series] = field(default_factory=dict)
+    lowest: dict[str, float] = field(default_factory=dict)  # of any one period
+    water_flag: float = nan  # the worst stationarity flag of the latent heat flux
     temperature: float = nan  # °C, the tower's or its stand-in
     dry_density: float = nan  # mol m⁻³
     resistance: float = nan  # s m⁻¹
@@ -39,6 +41,26 @@ class Conditions:
     @property
     def temperature_excess(self) -> float:
         return self.tower["surface_temperature"] - self.tower["air_temperature"]
+
+
+def _drying_notes(formula: str, street: gases.Dried, tower_wet: bool, below: float, above: float) -> list[str]:
+    """`below` and `above` are the mean water of street and tower, NaN where there is none."""
+    share = street.without_water / max(len(street.series), 1)
+    if isnan(above) and isnan(below) and (street.wet or tower_wet):
+        effect = "Both are wet, so any difference in water passes for a flux."
+        if not (street.wet and tower_wet):
+            effect = (
+                f"The {'street' if street.wet else 'tower'} thus reads 1 to 3 % low (4 to 12 ppm of CO₂), and the "
+                f"flux is too {'low' if street.wet else 'high'}, perhaps by more than its own size."
+            )
+        cause = f"Wet {formula} could not be converted to dry, as neither platform has water."
+        return [f"{cause} {effect} Type the tower's H₂O (tower.h2o)."]
+    if street.wet and isnan(below):
+        return [f"The street's wet {formula} has no water beside it; the tower's H₂O converts it to dry."]
+    notes = [f"For {share:.0%} of the street's wet {formula}, the round's mean water stands in."] * (share > 0.02)
+    if tower_wet and isnan(above):
+        notes.append(f"The tower's wet {formula} has no water beside it; the street's H₂O converts it to dry.")
+    return notes
 
 
 class _Assessment:
@@ -71,21 +93,32 @@ class _Assessment:
             margin = 0
         return series.overlaps(self.start + margin, self.end - margin)[0]
 
+    def worst(self, found: list[tuple[float, Series]], limit: float) -> float:
+        """The highest of some values, each from its series. To pass `limit`, one must cover enough of the round."""
+        highest = max((value for value, _ in found), default=nan)
+        if highest <= limit:
+            fullest = max((series for _, series in found), key=lambda one: one.mean_over(self.start, self.end)[1])
+            return nan if isnan(self.mean(fullest)) else highest
+        return highest
+
     def stationarity(self) -> float:
-        flags = [self.touching(self.tower, name) for name in ("sensible_heat_flux_quality", "co2_flux_quality")]
-        return max(np.concatenate(flags), default=nan)
+        names = ("sensible_heat_flux_quality", "co2_flux_quality")
+        flags = [
+            (values.max(), self.tower.good(name)) for name in names if len(values := self.touching(self.tower, name))
+        ]
+        return self.worst(flags, self.settings.rules.max_stationarity_flag)
 
     def rain(self) -> float:
         """The most that any gauge on either platform caught [mm]."""
         amounts = []
         for data in (self.tower, self.mobile):
             if len(sums := self.touching(data, "precipitation")):
-                amounts.append(sums.sum())
+                amounts.append((sums.sum(), data.good("precipitation")))
             if len(rates := self.touching(data, "rain_rate")):
-                amounts.append(rates.mean() * (self.end - self.start) / HOUR)
+                amounts.append((rates.mean() * (self.end - self.start) / HOUR, data.good("rain_rate")))
             if len(totals := self.touching(data, "rain_total")) > 1:
-                amounts.append(np.clip(np.diff(totals), 0, None).sum())
-        return max(amounts, default=nan)
+                amounts.append((np.clip(np.diff(totals), 0, None).sum(), data.good("rain_total")))
+        return self.worst(amounts, self.settings.rules.max_rain)
 
     def stand_in(self, sentence: str) -> None:
         self.found.stand_ins.append(sentence)
@@ -120,7 +153,8 @@ class _Assessment:
                 self.found.tower["air_temperature"], self.typed["relative_humidity"], pressure
             )
             return Series.empty("h2o"), float(typed)
-        series, derived = gases.water(self.tower, *self.tower_window("h2o", "relative_humidity"), pressure)
+        window = self.tower_window("h2o", "relative_humidity")
+        series, derived = gases.water(self.tower, *window, pressure, self.found.tower["air_temperature"])
         if derived:
             self.stand_in("The tower's H₂O comes from its temperature and humidity.")
         return series, self.mean(series)
@@ -135,17 +169,14 @@ class _Assessment:
         """Fill in the street's series and the tower's means; return the water that the air's density is to use."""
         street_water, derived = gases.water(self.mobile, self.start, self.end, pressure)
         if derived:
-            self.stand_in("The street's H₂O comes from temperature and humidity, as the analyser gives none.")
+            self.stand_in("The street's H₂O comes from temperature and humidity, for lack of the analyser's.")
         tower_water, above = self.tower_water(pressure)
         below = float(street_water.values.mean()) if len(street_water) else nan
         # Drying one height but not the other would invent a flux, so either platform's water serves both.
         for_tower, for_street = np.nan_to_num([below if isnan(above) else above, above if isnan(below) else below])
         for gas in names:
-            formula = FORMULAS[gas]
-            self.found.street[gas], street_wet = gases.dry(
-                self.mobile, gas, self.start, self.end, street_water, for_street
-            )
-            tower_wet = False
+            street = gases.dry(self.mobile, gas, self.start, self.end, street_water, for_street)
+            self.found.street[gas], tower_wet = street.series, False
             if gas == "h2o":
                 background = float(air.dry_mole_fraction(above, above))
             elif gas in self.typed:
@@ -153,19 +184,10 @@ class _Assessment:
             elif f"{gas}_wet" in self.typed:
                 background, tower_wet = float(air.dry_mole_fraction(self.typed[f"{gas}_wet"], for_tower)), True
             else:
-                window = self.tower_window(gas, f"{gas}_wet")
-                series, tower_wet = gases.dry(self.tower, gas, *window, tower_water, for_tower)
-                background = self.mean(series)
+                top = gases.dry(self.tower, gas, *self.tower_window(gas, f"{gas}_wet"), tower_water, for_tower)
+                background, tower_wet = self.mean(top.series), top.wet > 0
             self.found.background[gas] = background
-            if (street_wet or tower_wet) and isnan(above) and isnan(below):
-                self.stand_in(
-                    f"Wet {formula} could not be converted to dry, as neither platform has water. It is used as it "
-                    "is, which reads 1 to 3 % low. Type the tower's H₂O (tower.h2o)."
-                )
-            elif street_wet and isnan(below):
-                self.stand_in(f"The street's wet {formula} has no water beside it; the tower's H₂O converts it to dry.")
-            elif tower_wet and isnan(above):
-                self.stand_in(f"The tower's wet {formula} has no water beside it; the street's H₂O converts it to dry.")
+            self.found.stand_ins += _drying_notes(FORMULAS[gas], street, tower_wet, below, above)
         if isnan(above) and "air_density" not in self.typed:
             source = "dry air" if isnan(below) else "the street's H₂O"
             self.stand_in(f"The tower has no water; {source} stands in for the air's density.")
@@ -189,8 +211,13 @@ class _Assessment:
         emissivity = self.settings.surface_emissivity()[0]
         radiative = formulas.surface_temperature(found.tower["longwave_out"], found.tower["longwave_in"], emissivity)
         found.tower["surface_temperature"] = typed.get("surface_temperature", float(radiative))
-        found.tower["stationarity_flag"] = typed.get("stationarity_flag", self.stationarity())
-        found.tower["rain"] = typed.get("rain", self.rain())
+        found.tower["stationarity_flag"] = (
+            typed["stationarity_flag"] if "stationarity_flag" in typed else self.stationarity()
+        )
+        found.tower["rain"] = typed["rain"] if "rain" in typed else self.rain()
+        for name in ("friction_velocity", "sensible_heat_flux"):
+            found.lowest[name] = nan if name in typed else min(self.touching(self.tower, name), default=nan)
+        found.water_flag = max(self.touching(self.tower, "latent_heat_flux_quality"), default=nan)
         pressure, found.temperature = self.pressure(), self.temperature()
         h2o = self.assess_gases(names, pressure)
         if "air_density" in typed:
@@ -199,9 +226,7 @@ class _Assessment:
             found.dry_density = float(air.dry_molar_density(found.temperature, pressure, h2o))
         self.assess_resistance(h2o)
         if self.partly_covered:
-            self.stand_in(
-                f"The tower covers only part of the round with: {listed(dict.fromkeys(self.partly_covered))}."
-            )
+            self.stand_in(f"Only part of the round has data for: {listed(dict.fromkeys(self.partly_covered))}.")
         return found
 
 

@@ -7,14 +7,16 @@ import numpy as np
 import pandas as pd
 
 from core.analysis.result import Result, Value
+from core.gases import forms
 from core.physics.constants import CO2_MOLAR_MASS
 from core.resistance.ensembles import can_normalise, median_and_error, neighbourhood_mean
 from core.resistance.survey import NO_TOWER, Survey, flux_unit
-from core.variables import ENERGY_FLUX, FORMULAS
+from core.variables import ENERGY_FLUX, FORMULAS, VARIABLES
 from core.wording import counted, listed, number
 
 _FAR_TOWER = 3000  # m from the route; a tower's footprint reaches about a kilometre
 _FEWEST_FOR_CORRELATION = 3
+_SAME_HEIGHT = 1.25  # as a ratio
 
 
 def _gas_values(survey: Survey, gas: str, rounds: pd.DataFrame) -> dict[str, Value]:
@@ -104,6 +106,19 @@ def _tower_distance(survey: Survey) -> float:
     return float(np.median(np.hypot(track.easting - easting, track.northing - northing)))
 
 
+def _mixed_heights(survey: Survey) -> list[str]:
+    """The resistance holds up to one height, so gas and temperature must be measured there."""
+    tower, typed = survey.tower, survey.settings.typed(0)
+    names = [name for gas in survey.gases if gas not in typed for name in forms(tower, gas)]
+    names += [name for name in ("air_temperature", "sensible_heat_flux") if tower.has(name) and name not in typed]
+    heights = {VARIABLES[name].label: height for name in names if (height := tower.height_used(name))}
+    heights |= {"the tower itself": tower.platform.height} if tower.platform.height else {}
+    if heights and max(heights.values()) > _SAME_HEIGHT * min(heights.values()):
+        places = "; ".join(f"{label} at {height:g} m" for label, height in heights.items())
+        return [f"The tower's values come from different heights, which the method does not allow for: {places}."]
+    return []
+
+
 def warnings(survey: Survey) -> list[str]:
     by_sentence: dict[str, list[int]] = defaultdict(list)
     for maps in survey.rounds:
@@ -129,6 +144,7 @@ def warnings(survey: Survey) -> list[str]:
     ]
     for gas in survey.street_only:
         found.append(f"{FORMULAS[gas]} is not mapped: the tower has none. Import it or type it (tower.{gas}).")
+    found += _mixed_heights(survey)
     emissivity, origin = survey.settings.surface_emissivity()
     if _uses_longwave(survey) and origin.startswith("the paper"):
         found.append(f"The emissivity {emissivity:g} is {origin}. Type your site's, or its land cover.")

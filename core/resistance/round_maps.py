@@ -16,6 +16,8 @@ from core.resistance.validity import Verdict
 from core.track import Track
 from core.variables import FORMULAS
 
+_MUCH = 0.5
+
 LeftOut = defaultdict[str, Counter[str]]  # readings by gas and reason
 
 
@@ -70,6 +72,18 @@ def _fill(
     )
 
 
+def _thin_coverage(maps: RoundMaps, taken: int, settings: ResistanceSettings) -> list[str]:
+    cautions, (lead, *others) = [], maps.air.street
+    if (lost := 1 - len(maps.readings.values) / taken) > _MUCH:
+        filters = "max_gps_gap" + (" and the speed filter" if settings.min_speed or settings.max_speed else "")
+        cautions.append(f"{lost:.0%} of the readings were left out for their position or speed. Check {filters}.")
+    for gas in others:
+        cells = len(maps.gases[gas].measured.cells) if gas in maps.gases else 0
+        if not isnan(maps.air.background[gas]) and (share := cells / len(maps.gases[lead].measured.cells)) < _MUCH:
+            cautions.append(f"{FORMULAS[gas]} was measured along only {share:.0%} of the route.")
+    return cautions
+
+
 def map_round(
     air: Conditions,
     verdict: Verdict,
@@ -102,4 +116,6 @@ def map_round(
                 maps.gases[gas] = _fill(measured, interpolations[key], gas, air, settings)
             elif gas == lead:
                 verdict.reasons.append(f"no cell has {settings.min_readings} readings")
+    if verdict.valid:
+        verdict.cautions += _thin_coverage(maps, len(air.street[lead]), settings)
     return maps

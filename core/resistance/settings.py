@@ -8,6 +8,15 @@ from core.analysis.settings import Settings, setting
 from core.resistance.formulas import PAPER_EMISSIVITY, mixed_emissivity
 from core.variables import VARIABLES
 
+# A typed value replaces what it would be computed from, unless that is typed for the very round.
+_REPLACES = {
+    "co2": {"co2_wet"},
+    "h2o": {"relative_humidity"},
+    "surface_temperature": {"longwave_out", "longwave_in"},
+    "resistance": {"sensible_heat_flux", "surface_temperature", "longwave_out", "longwave_in"},
+    "air_density": {"air_pressure"},
+}
+
 
 def _typed(name: str, main: bool = False, help: str = "") -> Any:
     variable = VARIABLES[name]
@@ -48,6 +57,8 @@ class TowerValues(Settings):
     co: float | None = setting(None, "CO, dry", "ppm", (0, 50), empty="measured")
     c2h6: float | None = setting(None, "C₂H₆, dry", "ppm", (0, 1), empty="measured")
     co2_flux: float | None = _typed("co2_flux", help="Only compared with the map's mean.")
+    ch4_flux: float | None = _typed("ch4_flux", help="Only compared with the map's mean.")
+    latent_heat_flux: float | None = _typed("latent_heat_flux", help="Only compared with the map's mean.")
 
 
 def _share(label: str) -> Any:
@@ -141,8 +152,9 @@ class ResistanceSettings(Settings):
 
     def typed(self, round_number: int) -> dict[str, float]:
         """The tower values typed for this round, or for all."""
-        own = self.by_round.get(round_number, TowerValues())
-        return self.tower.model_dump(exclude_none=True) | own.model_dump(exclude_none=True)
+        own = self.by_round.get(round_number, TowerValues()).model_dump(exclude_none=True)
+        outdone = {name for name, inputs in _REPLACES.items() if own.keys() & inputs}
+        return self.tower.model_dump(exclude_none=True, exclude=outdone) | own
 
     def surface_emissivity(self) -> tuple[float, str]:
         """The emissivity, and where it comes from."""

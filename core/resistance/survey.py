@@ -1,7 +1,7 @@
 """Everything that the analysis computes, before it is written up."""
 
 from collections import Counter, defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import tzinfo
 
 import numpy as np
@@ -19,10 +19,11 @@ from core.resistance.conditions import assess
 from core.resistance.round_maps import GasMap, LeftOut, RoundMaps, map_round
 from core.resistance.settings import ResistanceSettings, TowerValues
 from core.resistance.tower_comparison import TowerFlux, compare
-from core.resistance.validity import judge, lacking_for_resistance
+from core.resistance.validity import judge, lacking_for_resistance, standing_still
+from core.rounds import Round, find_rounds
 from core.series import Series, merge
 from core.times import MINUTE, SECOND, readable, to_datetime
-from core.track import Round, Track
+from core.track import Track
 from core.variables import FORMULAS, VARIABLES
 from core.wording import counted, listed
 
@@ -73,8 +74,10 @@ def choose_gases(
         )
     typed = {name for number in (0, *settings.by_round) for name in settings.typed(number)}
     known = typed | {name for name in TowerValues.model_fields if name in VARIABLES and tower.has(name)}
-    aliases = {"h2o": "relative_humidity"}
-    paired = [gas for gas in in_street if measures(tower, gas) or typed & {gas, aliases.get(gas, f"{gas}_wet")}]
+    humid = "air_temperature" in known and "relative_humidity" in known
+    paired = [
+        gas for gas in in_street if measures(tower, gas) or typed & {gas, f"{gas}_wet"} or (gas == "h2o" and humid)
+    ]
     lacking = [] if paired else in_street[:1]
     lacking += (for_resistance := lacking_for_resistance(known))
     if lacking:
@@ -97,20 +100,11 @@ def _street_series(mobile: PlatformData, gas: str) -> Series:
     return merge([mobile.series(gas), mobile.series(f"{gas}_wet")])
 
 
-def _while_measuring(round: Round, readings: Series) -> Round:
-    """The round without the time that the GPS ran before and after the analyser, where that is over a minute."""
-    times = readings.between(round.start, round.end).times
-    if not len(times):
-        return round
-    start = int(times[0]) if times[0] - round.start > MINUTE else round.start
-    return replace(round, start=start, end=int(times[-1]) if round.end - times[-1] > MINUTE else round.end)
-
-
 def _find_rounds(
     track: Track, mobile: PlatformData, gas: str, settings: ResistanceSettings, zone: tzinfo
 ) -> list[Round]:
     readings = _street_series(mobile, gas).good()
-    rounds = track.rounds(round(settings.round_gap * MINUTE))
+    rounds = find_rounds(mobile, track, round(settings.round_gap * MINUTE))
     if not any(len(readings.between(one.start, one.end)) for one in rounds):
         raise MissingInput(
             f"The {FORMULAS[gas]} readings ({readable(readings.times[0], zone)} to "
@@ -123,7 +117,7 @@ def _find_rounds(
             f"Values are typed for round {listed(unknown)}, but the track has {counted(len(rounds), 'round')}. "
             "Remove them or correct the number."
         )
-    return [_while_measuring(one, readings) for one in rounds]
+    return rounds
 
 
 def _time_of_day(round: Round, settings: ResistanceSettings, zone: tzinfo) -> str:
@@ -165,6 +159,7 @@ def survey(inputs: Inputs, settings: ResistanceSettings, progress: Progress) -> 
         progress(0.05 + 0.9 * (span.number - 1) / len(spans), f"Round {span.number} of {len(spans)}")
         air = assess(span, mobile, tower, gases, settings)
         verdict = judge(air, gases[0], settings.rules, site)
+        verdict.cautions += standing_still(track, span)
         rounds.append(map_round(air, verdict, _time_of_day(span, settings, zone), track, grid, settings, left_out))
     for gas in gases:
         _count_unused(mobile, gas, rounds, left_out[gas])

@@ -12,9 +12,9 @@ from core.physics.air import molar_latent_heat
 from core.platform_data import PlatformData
 from core.resistance.round_maps import RoundMaps
 from core.resistance.settings import ResistanceSettings
+from core.rounds import Round
 from core.series import Series, merge
 from core.times import DAY, HOUR, MINUTE
-from core.track import Round
 
 SEASON_DAYS = 30  # either side of the rounds; the paper uses the two months around them
 _FEWEST_DAYS = 3
@@ -61,9 +61,12 @@ def compare(
     cycle = daily_cycle(season.middles, season.values, zone, step)
     cycle = cycle[cycle["periods"] >= _FEWEST_DAYS]
     result = TowerFlux({}, {}, {}, cycle)
-    for span in spans:
+    for span, maps in zip(spans, rounds, strict=True):
         mean, coverage = flux.mean_over(span.start, span.end)
         measured = mean if coverage * 100 >= settings.rules.min_tower_coverage else nan
-        result.during[span.number] = settings.typed(span.number).get(f"{gas}_flux", measured)
+        typed = settings.typed(span.number)
+        if "latent_heat_flux" in typed:
+            typed["h2o_flux"] = typed["latent_heat_flux"] / float(molar_latent_heat(maps.air.temperature))
+        result.during[span.number] = typed.get(f"{gas}_flux", measured)
         result.usual[span.number], result.usual_sd[span.number] = _usual(cycle, step, span, zone)
     return result

@@ -3,14 +3,21 @@
 from dataclasses import dataclass, field
 from math import isnan
 
+import numpy as np
+
 from core.physics.sun import solar_elevation
 from core.resistance.conditions import Conditions
 from core.resistance.settings import Rules
-from core.times import HOUR
-from core.variables import FORMULAS
+from core.rounds import Round
+from core.series import stretches
+from core.times import HOUR, MINUTE
+from core.track import Track
+from core.variables import FORMULAS, VARIABLES
 from core.wording import listed, number
 
 _LONG_ROUND = 2 * HOUR
+_LONG_STOP = 20 * MINUTE
+_STANDING = 0.7  # m s⁻¹; a parked receiver wanders more slowly
 
 
 @dataclass
@@ -79,9 +86,30 @@ def judge(conditions: Conditions, lead_gas: str, rules: Rules, site: tuple[float
     elif isnan(conditions.resistance) and verdict.valid:
         verdict.reasons.append("the longwave radiation gives no surface temperature")
 
+    for name, limit in (
+        ("friction_velocity", rules.min_friction_velocity),
+        ("sensible_heat_flux", rules.min_heat_flux),
+    ):
+        if (lowest := conditions.lowest[name]) <= limit:
+            variable = VARIABLES[name]
+            verdict.cautions.append(
+                f"{variable.label} fell to {number(lowest, 2)} {variable.unit} in one period, which fails the rule, "
+                "though the round is judged by its mean."
+            )
+    if "h2o" in conditions.street and conditions.water_flag > rules.max_stationarity_flag:
+        verdict.cautions.append("The tower's water flux was not stationary, so the H₂O map is doubtful.")
     round = conditions.round
     if min(solar_elevation(time, *site) for time in (round.start, round.middle, round.end)) < 0:
         verdict.cautions.append("Driven at least partly in darkness; the method is meant for daytime mixing.")
     if round.end - round.start > _LONG_ROUND:
         verdict.cautions.append("Longer than two hours, yet one set of tower values serves the whole round.")
     return verdict
+
+
+def standing_still(track: Track, round: Round) -> list[str]:
+    """A caution if the round holds a stop so long that it was more likely a break between two."""
+    moving = track.times[(track.times >= round.start) & (track.times <= round.end) & ~(track.speed < _STANDING)]
+    moments = np.r_[round.start, moving, round.end]
+    if len(stretches(moments, moments, _LONG_STOP)) > 1:
+        return [f"It stands still for over {_LONG_STOP // MINUTE} minutes, and the tower's values meanwhile count too."]
+    return []

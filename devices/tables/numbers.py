@@ -30,16 +30,17 @@ class Numbers(NamedTuple):
     unit: str | None = None  # if the cells state it
 
 
+def _can_have(decimal: str, cell: str) -> bool:
+    return bool(_WITH[decimal].fullmatch(cell) or _GROUPED[decimal].fullmatch(cell))
+
+
 def decimal_mark(name: str, layout: Layout, given: str | None) -> str:
     if given:
         return "," if given == "comma" else "."
     cells = [cell for row in layout.sample for cell in row[:500]]
     # 1,234 may be either; 1,23 and 0,123 can only have a decimal comma.
     sure = {
-        mark: sum(
-            bool(_WITH[mark].fullmatch(cell) or _GROUPED[mark].fullmatch(cell)) and not _GROUPED[other].fullmatch(cell)
-            for cell in cells
-        )
+        mark: sum(_can_have(mark, cell) and not _can_have(other, cell) for cell in cells)
         for mark, other in (".,", ",.")
     }
     if sure["."] or sure[","]:

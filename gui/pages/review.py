@@ -5,8 +5,8 @@ from PySide6.QtWidgets import QMenu, QStackedWidget
 
 from app.loading import Traces, load_traces
 from core.platform_data import SeriesKey, series_title
+from core.rounds import Round
 from core.times import SECOND, readable
-from core.track import Round
 from core.variables import VARIABLES
 from core.wording import with_unit
 from gui.pages.page import MARGIN, Page
@@ -80,7 +80,7 @@ class ReviewPage(Page):
             self._load()
 
     def _show(self, data: Traces) -> None:
-        zone, rounds = self.session.overview.details.zone, data.track.rounds() if data.track else []
+        zone, rounds = self.session.overview.details.zone, data.rounds
         is_new = self._data is None or self._data.platform.id != data.platform.id or rounds != self._rounds
         self._data, self._rounds = data, rounds
         self.variables.clear()

@@ -1,0 +1,56 @@
+"""The demo against the truth that it was simulated from."""
+
+import numpy as np
+import pytest
+
+from app import campaigns
+from app.demo import build_demo, demo_logs
+from app.running import load_run, run_analysis
+from core.demo import city
+from core.errors import CampaignProblem
+from core.times import MINUTE
+
+
+@pytest.fixture(scope="module")
+def result(demo_folder):
+    return load_run(demo_folder / "demo.fluxvan", 1).scene.result
+
+
+def test_one_round_is_invalid_for_rain(result):
+    rounds = result.tables["rounds"].rows
+    assert rounds["valid"].tolist() == [True] * 4 + [False] + [True] * 2
+    assert rounds["reason"][4].startswith("rain")
+
+
+def test_hot_spots_lead_the_list_within_one_cell(result):
+    top = result.tables["hot_spots"].rows.query("gas == 'co2'").head(len(city.HOT_SPOTS))
+    x, y = city.from_degrees(top["latitude"].to_numpy(), top["longitude"].to_numpy())
+    for spot in city.HOT_SPOTS:
+        assert np.maximum(np.abs(x - spot.x), np.abs(y - spot.y)).min() <= 20.01, spot.name
+
+
+@pytest.mark.parametrize(("gas", "index"), [("co2", 0), ("h2o", 1)])
+def test_true_means_lie_within_the_stated_uncertainty(result, gas, index):
+    rounds = result.tables["rounds"].rows.query("valid")
+    truth = np.array([city.area_means(np.arange(r.start, r.end, MINUTE))[index].mean() for r in rounds.itertuples()])
+    assert np.all(np.abs(rounds[f"{gas}_flux"] - truth) < rounds[f"{gas}_flux_uncertainty"])
+    mean = result.values[f"{gas}_flux"]
+    assert abs(mean.value - truth.mean()) < mean.uncertainty < 0.15 * truth.mean()
+
+
+def test_it_is_seeded_and_a_second_run_gives_the_same_numbers(demo, result):
+    stored = [source.size for source in campaigns.overview(demo).sources]
+    assert [request.file.size for request in demo_logs()] == stored
+    assert run_analysis(demo, "resistance", {}).scene.result.values == result.values
+
+
+def test_it_is_labelled_as_simulated(result, demo_folder):
+    assert "simulated" in result.warnings[0]
+    assert "<b>Simulated data.</b>" in (demo_folder / "report.html").read_text(encoding="utf-8")
+
+
+def test_it_never_replaces_a_users_campaign(tmp_path):
+    campaigns.new_campaign(tmp_path / "demo.fluxvan", "UTC", "Mine")
+    with pytest.raises(CampaignProblem, match="work of your own"):
+        build_demo(tmp_path)
+    assert campaigns.overview(tmp_path / "demo.fluxvan").details.name == "Mine"

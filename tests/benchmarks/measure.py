@@ -1,0 +1,27 @@
+"""What the benchmarks share."""
+
+import os
+import platform
+import statistics
+import time
+
+
+def machine():
+    return f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"
+
+
+def seconds(action):
+    start = time.perf_counter()
+    action()
+    return time.perf_counter() - start
+
+
+def in_turn(actions, repeats):
+    """The median time of each action [s]. They take turns, so that a busy machine slows them alike."""
+    times = [[seconds(action) for action in actions] for _ in range(repeats)]
+    return [statistics.median(column) for column in zip(*times, strict=True)]
+
+
+def report(name, value, unit, target=None):
+    verdict = "" if target is None else f"  (target {target:g}: {'met' if value <= target else 'MISSED'})"
+    print(f"{name:<66}{value:9.2f} {unit}{verdict}", flush=True)

@@ -1,0 +1,43 @@
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests.support import ROOT, Cli
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+settings.register_profile("quick", max_examples=60, derandomize=True, deadline=None, database=None,
+                          suppress_health_check=list(HealthCheck))  # fmt: skip
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of real files, which is not part of the project."""
+    folder = Path(os.environ.get("FLUXVAN_SHARED", ROOT.parent / "shared")) / "data"
+    if not folder.is_dir():
+        reason = f"needs the real data in {folder} (set FLUXVAN_SHARED)"
+        pytest.fail(reason) if os.environ.get("CI") == "true" else pytest.skip(reason)
+    return folder
+
+
+@pytest.fixture
+def cli(tmp_path, capsys):
+    return Cli(tmp_path, capsys)
+
+
+@pytest.fixture(scope="session")
+def demo_folder(tmp_path_factory):
+    from app.demo import build_demo
+
+    folder = tmp_path_factory.mktemp("demo")
+    build_demo(folder)
+    return folder
+
+
+@pytest.fixture
+def demo(demo_folder, tmp_path):
+    """A copy of the demo campaign to change."""
+    return Path(shutil.copy(demo_folder / "demo.fluxvan", tmp_path))

@@ -1,0 +1,56 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from core.maps.grid import Grid
+from core.maps.interpolation import Interpolation
+from core.maps.projection import Projection
+
+GRID = Grid(Projection(32631), 20)
+CELLS = st.lists(st.tuples(st.integers(-8, 8), st.integers(-8, 8)), min_size=1, max_size=40, unique=True)
+
+
+def cells_of(pairs):
+    return np.sort(GRID.cell(*np.array(pairs).T))
+
+
+@pytest.mark.parametrize(
+    ("place", "name"), [((13.0, 77.6), "UTM 43N"), ((-33.9, 151.2), "UTM 56S"), ((33.5, -86.8), "UTM 16N")]
+)
+def test_utm_zones(place, name):
+    assert Projection.around(*place).name == name
+
+
+@given(CELLS, st.floats(0, 110))
+def test_cells_within_reach_are_those_found_by_brute_force(pairs, reach):
+    near = [
+        (column, row)
+        for column in range(-15, 16)
+        for row in range(-15, 16)
+        if any(20 * np.hypot(column - c, row - r) <= reach + 1e-9 for c, r in pairs)
+    ]
+    np.testing.assert_array_equal(GRID.within(cells_of(pairs), reach), cells_of(near))
+
+
+@given(CELLS)
+def test_a_plane_is_interpolated_exactly(pairs):
+    def plane(cells):
+        east, north = GRID.centres(cells)
+        return 3 + 0.1 * east - 0.25 * north
+
+    measured = cells_of(pairs)
+    interpolation = Interpolation(GRID, measured, 100)
+    np.testing.assert_allclose(interpolation.fill(plane(measured)), plane(interpolation.cells), atol=1e-6)
+    assert not interpolation.error(plane(measured)) > 1e-6
+
+
+def test_the_middle_of_a_wide_ring_stays_empty():
+    ring = cells_of([(c, r) for c in range(21) for r in range(21) if {c, r} & {0, 20}])
+    assert len(Interpolation(GRID, ring, 100).cells) == 21**2 - 9**2
+
+
+def test_cross_validated_error_of_pure_noise():
+    """A held-out value misses by its own scatter and part of its neighbours': between σ and √2 σ."""
+    cells = cells_of([(c, r) for c in range(60) for r in range(60) if c % 5 == 0 or r % 5 == 0])
+    assert 2 < Interpolation(GRID, cells, 100).error(np.random.default_rng(1).normal(0, 2, len(cells))) < 2.83
