@@ -72,16 +72,16 @@ def export_layer(loaded: LoadedRun, name: str | None, out: Path) -> None:
         write_bytes(out, json.dumps(to_geojson(layer) | simulated, ensure_ascii=False).encode())
 
 
-def draw_chart(loaded: LoadedRun, chart: Chart, format: str = "png", dpi: int = 150) -> bytes:
+def draw_chart(loaded: LoadedRun, chart: Chart, format: str = "png", width: int = 1350) -> bytes:
     from core.report.drawing import render
 
-    return render(find_analysis(loaded.run.analysis).painters()[chart.kind], loaded.scene, chart.subject, format, dpi)
+    return render(find_analysis(loaded.run.analysis).painters()[chart.kind], loaded.scene, chart.subject, format, width)
 
 
 def export_figure(loaded: LoadedRun, name: str | None, out: Path) -> None:
     ending = ending_of(out, FIGURE_ENDINGS, "a figure")
     chart = _pick({chart.name: chart for chart in loaded.scene.result.charts}, name, "figure", loaded)
-    write_bytes(out, draw_chart(loaded, chart, ending[1:], dpi=300))
+    write_bytes(out, draw_chart(loaded, chart, ending[1:], width=2700))
 
 
 EXPORTERS = {"table": export_table, "layer": export_layer, "figure": export_figure}

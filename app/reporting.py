@@ -13,8 +13,10 @@ from db.store import open_store
 from devices.formats.registry import TITLES
 
 
-def compose_report(path: Path, run_ids: Sequence[int] | None = None, progress: Progress = no_progress) -> Document:
-    """Of every platform and of the runs in `run_ids`, or else of each analysis's latest."""
+def compose_report(
+    path: Path, run_ids: Sequence[int] | None = None, progress: Progress = no_progress, width: int = 1350
+) -> Document:
+    """Of every platform and of the runs in `run_ids`, or else of each analysis's latest; figures `width` px wide."""
     with open_store(path) as store:
         overview = read_overview(store)
         runs = overview.latest_runs() if run_ids is None else [overview.run(one) for one in dict.fromkeys(run_ids)]
@@ -25,7 +27,7 @@ def compose_report(path: Path, run_ids: Sequence[int] | None = None, progress: P
         pictures = {}
         for count, chart in enumerate(charts):
             step(count / len(charts), f"Drawing: {chart.title}")
-            pictures[chart.name] = draw_chart(one, chart)
+            pictures[chart.name] = draw_chart(one, chart, width=width)
         sections.append(Section(one.run, one.scene, one.out_of_date, pictures))
     return Document(overview, sections, TITLES)
 

@@ -12,21 +12,38 @@ _FOLDS = 5
 _SHEAR = np.array([[1, 0], [1e-4, 1]])
 
 
-def _weights(known: Floats, wanted: Floats) -> tuple[Integers, Integers, Floats]:
-    """The rows of `wanted` inside the hull of `known`, with the corners of their triangles and their weights."""
-    nothing = np.empty(0, np.int64), np.empty((0, 3), np.int64), np.empty((0, 3))
-    if len(known) < 3 or not len(wanted):
-        return nothing
+def _areas(corners: Integers, points: Integers) -> Integers:
+    """Twice the signed area that each point makes with the side opposite each corner of its triangle."""
+    to_corner = corners - points[:, None]
+    second, third = to_corner[:, [1, 2, 0]], to_corner[:, [2, 0, 1]]
+    return second[..., 0] * third[..., 1] - second[..., 1] * third[..., 0]
+
+
+def _weights(known: Integers, wanted: Integers) -> tuple[Integers, Integers, Floats]:
+    """The rows of `wanted` inside the hull of `known`, with the corners of their triangles and their weights.
+
+    Each point walks from the nearest triangle towards its own. In whole cells that is exact on a triangle's side,
+    where most points lie, and it takes half the time of scipy's search.
+    """
+    found = np.full(len(wanted), -1)
     try:
-        triangles = Delaunay(known @ _SHEAR)
-    except QhullError:  # all on one line
-        return nothing
-    sheared = wanted @ _SHEAR
-    found = triangles.find_simplex(sheared, tol=1e-9)
+        mesh = Delaunay(known @ _SHEAR)
+    except (QhullError, ValueError):  # too few points, or all on one line
+        return np.empty(0, np.int64), np.empty((0, 3), np.int64), np.empty((0, 3))
+    corners = known[mesh.simplices]
+    solid = _areas(corners, corners[:, 0])[:, 0] > 0  # rounding leaves flat triangles along a straight hull
+    walking = np.arange(len(wanted) if solid.any() else 0)
+    here = np.flatnonzero(solid)[KDTree(corners[solid].mean(axis=1)).query(wanted[walking])[1]]
+    while len(walking):
+        areas = _areas(corners[here], wanted[walking])
+        arrived = areas.min(axis=1) >= 0
+        found[walking[arrived]] = here[arrived]
+        beyond = mesh.neighbors[here, areas.argmin(axis=1)]
+        goes_on = ~arrived & (beyond >= 0) & solid[beyond]
+        walking, here = walking[goes_on], beyond[goes_on]
     inside = np.flatnonzero(found >= 0)
-    affine = triangles.transform[found[inside]]
-    two = np.einsum("ijk,ik->ij", affine[:, :2], sheared[inside] - affine[:, 2])
-    return inside, triangles.simplices[found[inside]], np.column_stack([two, 1 - two.sum(axis=1)])
+    areas = _areas(corners[found[inside]], wanted[inside])
+    return inside, mesh.simplices[found[inside]], areas / areas.sum(axis=1, keepdims=True)
 
 
 class Interpolation:
@@ -34,7 +51,7 @@ class Interpolation:
 
     def __init__(self, grid: Grid, measured: Integers, reach: float) -> None:
         origin = np.min(grid.indices(measured), axis=1)
-        points = (np.column_stack(grid.indices(measured)) - origin).astype(float)
+        points = np.column_stack(grid.indices(measured)) - origin
         empty = np.setdiff1d(grid.within(measured, reach), measured, assume_unique=True)
         inside, self._corners, self._shares = _weights(points, np.column_stack(grid.indices(empty)) - origin)
         cells = np.concatenate([measured, empty[inside]])
@@ -43,7 +60,7 @@ class Interpolation:
         self.is_measured = self._order < len(measured)
 
         # Whole blocks are held out: a single cell, with its neighbours 20 m along the street, is too easy to guess.
-        blocks = (points // max(round(reach / grid.size), 2)).astype(np.int64)
+        blocks = points // max(round(reach / grid.size), 2)
         self.blocks = len(np.unique(grid.cell(blocks[:, 0], blocks[:, 1])))
         fold_of = (blocks[:, 0] + 2 * blocks[:, 1]) % _FOLDS
         self._trials = []

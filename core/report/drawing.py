@@ -32,14 +32,14 @@ _HALO = [withStroke(linewidth=2.5, foreground="white")]
 _drawing = threading.Lock()  # matplotlib's style and font cache are global
 
 
-def render(painter: Painter, scene: Scene, subject: str, format: str = "png", dpi: int = 150) -> bytes:
+def render(painter: Painter, scene: Scene, subject: str, format: str = "png", width: int = 1350) -> bytes:
     with _drawing, style.context(["default", _STYLE]):
         figure = Figure(figsize=_SIZE, layout="constrained")
         painter(figure, scene, subject)
         if scene.simulated:
             figure.supxlabel("Simulated data", x=0.995, ha="right", fontsize=8, color="#9a4a00")
         output = io.BytesIO()
-        figure.savefig(output, format=format, dpi=dpi)
+        figure.savefig(output, format=format, dpi=width / _SIZE[0])
     return output.getvalue()
 
 

@@ -4,18 +4,19 @@ import base64
 import io
 import json
 import re
+from functools import lru_cache
 from pathlib import Path
 
 import folium
 import numpy as np
 from matplotlib import colormaps
-from matplotlib.colors import to_hex
-from matplotlib.image import imsave
+from matplotlib.colors import Normalize, to_hex
+from PIL import Image
 from xstatic.pkg import jquery, leaflet
 
 import resources
 from core.analysis.contract import Scene
-from core.arrays import Floats
+from core.arrays import Floats, Integers
 from core.maps.geojson import to_geojson
 from core.maps.layers import COLOUR_MAP, GridLayer, LineLayer, PointLayer, colour_range, scale_labels
 from core.maps.projection import transform
@@ -31,23 +32,29 @@ def _inert(text: str) -> str:
     return re.sub(r"[^\w ,.()-]", lambda found: f"&#{ord(found[0])};", text)
 
 
-def _overlay(layer: GridLayer) -> tuple[str, _Bounds]:
-    """The grid redrawn in the web's Mercator projection as a PNG address, and its corners."""
-    values, (west, east, south, north) = layer.raster(_MOST_PIXELS // 2)
-    epsg, cell = layer.grid.projection.epsg, (east - west) / values.shape[1]
+@lru_cache(maxsize=2)  # most grids of a result have the same extent
+def _warp(epsg: int, bounds: tuple[float, ...], shape: tuple[int, ...]) -> tuple[Integers, Integers, _Bounds]:
+    """For each pixel in the web's Mercator projection, the row and column of a raster framed by one empty cell."""
+    west, east, south, north = bounds
+    cell = (east - west) / shape[1]
     x, y = transform(epsg, _MERCATOR, [west, west, east, east], [south, north, south, north])
-    pixel = max(np.ptp(x), np.ptp(y)) / min(8 * max(values.shape), _MOST_PIXELS)
+    pixel = max(np.ptp(x), np.ptp(y)) / min(12 * max(shape), _MOST_PIXELS)
     xs, ys = np.arange(x.min() + pixel / 2, x.max(), pixel), np.arange(y.max() - pixel / 2, y.min(), -pixel)
     easting, northing = transform(_MERCATOR, epsg, *np.meshgrid(xs, ys))
-    framed = np.pad(values, 1, constant_values=np.nan)
-    rows = np.clip((northing - south) // cell + 1, 0, framed.shape[0] - 1).astype(int)
-    columns = np.clip((easting - west) // cell + 1, 0, framed.shape[1] - 1).astype(int)
-    picture, (low, high) = io.BytesIO(), colour_range(layer.values)
-    imsave(picture, framed[rows, columns], low, high, COLOUR_MAP, "png", metadata={"Software": None})  # type: ignore[dict-item]
-    longitude, latitude = transform(
-        _MERCATOR, _WGS84, [x.min(), x.min() + len(xs) * pixel], [y.max() - len(ys) * pixel, y.max()]
-    )
-    return f"data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}", np.c_[latitude, longitude].tolist()
+    rows = np.clip((northing - south) // cell + 1, 0, shape[0] + 1).astype(np.int64)
+    columns = np.clip((easting - west) // cell + 1, 0, shape[1] + 1).astype(np.int64)
+    corners = [x.min(), x.min() + len(xs) * pixel], [y.max() - len(ys) * pixel, y.max()]
+    return rows, columns, np.column_stack(transform(_MERCATOR, _WGS84, *corners)[::-1]).tolist()
+
+
+def _overlay(layer: GridLayer) -> tuple[str, _Bounds]:
+    """The grid as the address of a PNG, and its corners."""
+    values, bounds = layer.raster(_MOST_PIXELS // 2)
+    rows, columns, corners = _warp(layer.grid.projection.epsg, bounds, values.shape)
+    framed = Normalize(*colour_range(layer.values))(np.pad(values, 1, constant_values=np.nan))
+    picture = io.BytesIO()
+    Image.fromarray(colormaps[COLOUR_MAP](framed, bytes=True)[rows, columns]).save(picture, "png")
+    return f"data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}", corners
 
 
 def _legend(layer: GridLayer, simulated: bool) -> str:

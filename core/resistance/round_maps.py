@@ -1,6 +1,6 @@
 """One round's maps: measured cells, the cells between them, and the neighbourhood mean."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from dataclasses import dataclass, field
 from math import isnan
 
@@ -17,8 +17,6 @@ from core.track import Track
 from core.variables import FORMULAS
 
 _MUCH = 0.5
-
-LeftOut = defaultdict[str, Counter[str]]  # readings by gas and reason
 
 
 @dataclass(frozen=True)
@@ -41,6 +39,7 @@ class RoundMaps:
     verdict: Verdict
     time_of_day: str
     readings: Readings  # of the leading gas
+    left_out: dict[str, Counter[str]]  # readings by gas and reason
     gases: dict[str, GasMap] = field(default_factory=dict)
 
     @property
@@ -91,12 +90,12 @@ def map_round(
     track: Track,
     grid: Grid,
     settings: ResistanceSettings,
-    left_out: LeftOut,
 ) -> RoundMaps:
     """Map each gas of a valid round. The round becomes invalid if the first gas fills no cell."""
+    left_out = {gas: Counter[str]() for gas in air.street}
     placed = {gas: place(series, track, settings, left_out[gas]) for gas, series in air.street.items()}
     lead = next(iter(placed))
-    maps = RoundMaps(air, verdict, time_of_day, placed[lead])
+    maps = RoundMaps(air, verdict, time_of_day, placed[lead], left_out)
     if not len(placed[lead].values):
         filtered = " that have a position and pass the speed filter" if len(air.street[lead]) else ""
         verdict.reasons.append(f"no {FORMULAS[lead]} readings{filtered}")

@@ -1,6 +1,6 @@
 """Everything that the analysis computes, before it is written up."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from dataclasses import dataclass
 from datetime import tzinfo
 
@@ -16,7 +16,7 @@ from core.maps.projection import Projection
 from core.platform_data import PlatformData
 from core.progress import Progress
 from core.resistance.conditions import assess
-from core.resistance.round_maps import GasMap, LeftOut, RoundMaps, map_round
+from core.resistance.round_maps import GasMap, RoundMaps, map_round
 from core.resistance.settings import ResistanceSettings, TowerValues
 from core.resistance.tower_comparison import TowerFlux, compare
 from core.resistance.validity import judge, lacking_for_resistance, standing_still
@@ -41,7 +41,7 @@ class Survey:
     street_only: list[str]  # gases that the tower lacks
     rounds: list[RoundMaps]
     tower_fluxes: dict[str, TowerFlux]
-    left_out: LeftOut
+    left_out: dict[str, Counter[str]]
 
     @property
     def valid(self) -> list[RoundMaps]:
@@ -153,14 +153,15 @@ def survey(inputs: Inputs, settings: ResistanceSettings, progress: Progress) -> 
     grid = Grid(track.projection, settings.cell_size)
     gases, street_only = choose_gases(mobile, tower, settings)
 
-    left_out: LeftOut = defaultdict(Counter)
-    spans, rounds = _find_rounds(track, mobile, gases[0], settings, zone), []
+    spans = _find_rounds(track, mobile, gases[0], settings, zone)
+    rounds = []
     for span in spans:
         progress(0.05 + 0.9 * (span.number - 1) / len(spans), f"Round {span.number} of {len(spans)}")
         air = assess(span, mobile, tower, gases, settings)
         verdict = judge(air, gases[0], settings.rules, site)
         verdict.cautions += standing_still(track, span)
-        rounds.append(map_round(air, verdict, _time_of_day(span, settings, zone), track, grid, settings, left_out))
+        rounds.append(map_round(air, verdict, _time_of_day(span, settings, zone), track, grid, settings))
+    left_out = {gas: sum((maps.left_out[gas] for maps in rounds), Counter[str]()) for gas in gases}
     for gas in gases:
         _count_unused(mobile, gas, rounds, left_out[gas])
     tower_fluxes = {gas: compare(tower, gas, rounds, settings, zone) for gas in gases}

@@ -53,4 +53,4 @@ def _interpret(log: Log, remarks: Remarks) -> None:
         remarks.warn(f"The cell stays below {WARM_CELL} °C: the analyser had not warmed up, or its heater was off.")
 
 
-FORMAT = TableFormat("li840", "LI-COR LI-820/830/840/850 log", _recognise, _interpret, dated_title=True)
+FORMAT = TableFormat("li840", "LI-COR LI-8x0 log", _recognise, _interpret, dated_title=True)

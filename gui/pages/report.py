@@ -78,8 +78,10 @@ class ReportPage(Page):
     def _make_preview(self) -> None:
         path, runs, width = self.session.path, self._chosen(), min(self.window().width() - 530, 900)
 
+        pixels = round(width * self.devicePixelRatioF())  # the viewer scales pictures badly
+
         def work(progress: Progress) -> str:
-            return to_html(compose_report(path, runs, progress), width)
+            return to_html(compose_report(path, runs, progress, pixels), width)
 
         self.preview.setPlainText("Preparing the preview…")
         self.session.read("Preparing the report", work, self.preview.setHtml, "preview", self._no_preview)

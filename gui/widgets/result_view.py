@@ -173,7 +173,7 @@ class ResultView(QWidget):
             self.picture.show_image(QImage())
             self.session.read(
                 f"Drawing: {chart.title}",
-                lambda _: QImage.fromData(exporting.draw_chart(loaded, chart, dpi=200)),
+                lambda _: QImage.fromData(exporting.draw_chart(loaded, chart, width=1800)),
                 self.picture.show_image,
                 "figure",
             )

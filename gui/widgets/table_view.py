@@ -65,11 +65,12 @@ class TableView(QTableView):
         self.verticalHeader().hide()
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
-        self.horizontalHeader().setResizeContentsPrecision(12)
-        self.horizontalHeader().setMaximumSectionSize(420)
 
     def show_table(self, table: Table, zone: tzinfo) -> None:
         self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self._model = _Model(table, zone)
         self.setModel(self._model)
-        self.resizeColumnsToContents()
+        metrics, first_rows = self.fontMetrics(), range(min(len(table.rows), 30))
+        for index, (name, heading) in enumerate(table.headings.items()):
+            texts = [heading.label, heading.unit, *(table.text(row, name, zone) for row in first_rows)]
+            self.setColumnWidth(index, min(max(map(metrics.horizontalAdvance, texts)) + 20, 420))

@@ -3,11 +3,19 @@
 import os
 import platform
 import statistics
+import subprocess
+import sys
 import time
+
+from tests.support import ROOT
 
 
 def machine():
     return f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"
+
+
+def python(*arguments):
+    subprocess.run([sys.executable, *arguments], cwd=ROOT, check=True, capture_output=True)
 
 
 def seconds(action):

@@ -2,6 +2,7 @@
 
 import tempfile
 from datetime import timedelta
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +13,7 @@ from app.exporting import draw_chart
 from app.importing import ImportRequest, import_files
 from app.running import run_analysis
 from devices.files.input_file import InputFile
-from tests.benchmarks.measure import in_turn, machine, report, seconds
+from tests.benchmarks.measure import in_turn, machine, python, report, seconds
 from tests.support import NOON, blocks, drive, tower
 
 
@@ -46,6 +47,8 @@ def main():
 
         report("17 rounds, CO₂ and H₂O: load, analyse, store; first run", seconds(analyse), "s", 3)
         report("The same, median of 5 further runs", in_turn([analyse], 5)[0], "s", 3)
+        command = partial(python, "main.py", "run", path, "resistance")
+        report("As a command, with Python's start and the imports", in_turn([command], 3)[0], "s")
         assert runs[0].scene.result.values["valid_rounds"].value == 17
         charts = runs[0].scene.result.charts
         report(f"Drawing its {len(charts)} figures", seconds(lambda: [draw_chart(runs[0], one) for one in charts]), "s")

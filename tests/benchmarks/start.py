@@ -1,12 +1,9 @@
 """Whole processes, from start to first paint and through the demo: python -m tests.benchmarks.start"""
 
-import subprocess
-import sys
 import tempfile
 from functools import partial
 
-from tests.benchmarks.measure import in_turn, machine, report
-from tests.support import ROOT
+from tests.benchmarks.measure import in_turn, machine, python, report
 
 # Both programs stop once their window has painted.
 STOP = """
@@ -21,10 +18,21 @@ BARE = (
     STOP + "import pyqtgraph\na = QApplication([])\nw = pyqtgraph.PlotWidget()\nw.resize(1366, 768)\nw.show()\na.exec()"
 )
 OURS = STOP + "import main\nmain.main([])"
-
-
-def python(*arguments):
-    subprocess.run([sys.executable, *arguments], cwd=ROOT, check=True, capture_output=True)
+# The window shows at once; this one goes on until the campaign's first page is there too.
+WITH_CAMPAIGN = (
+    STOP
+    + """
+import sys, main
+def wait_then_stop(application):
+    (window,) = [one for one in application.topLevelWidgets() if one.isVisible()]
+    while window.session.jobs.busy:
+        application.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+    paint_and_stop(application)
+from PySide6.QtCore import QEventLoop
+QApplication.exec = wait_then_stop
+main.main(sys.argv[1:])
+"""
+)
 
 
 def main():
@@ -40,6 +48,8 @@ def main():
             "s",
             30,
         )
+        opened = in_turn([partial(python, "-c", WITH_CAMPAIGN, f"{folder}/demo.fluxvan")], 3)[0]
+        report("The window with the demo campaign loaded", opened, "s")
 
 
 if __name__ == "__main__":

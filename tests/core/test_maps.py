@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.interpolate import LinearNDInterpolator
 
 from core.maps.grid import Grid
 from core.maps.interpolation import Interpolation
@@ -54,3 +55,22 @@ def test_cross_validated_error_of_pure_noise():
     """A held-out value misses by its own scatter and part of its neighbours': between σ and √2 σ."""
     cells = cells_of([(c, r) for c in range(60) for r in range(60) if c % 5 == 0 or r % 5 == 0])
     assert 2 < Interpolation(GRID, cells, 100).error(np.random.default_rng(1).normal(0, 2, len(cells))) < 2.83
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_interpolation_agrees_with_scipy(seed):
+    """Sheared alike, so that both pick the same diagonals. The last seeds follow a long, thin route."""
+    random = np.random.default_rng(seed)
+    pairs = random.integers(0, 40, (150, 2)) if seed < 4 else np.cumsum(random.integers(-1, 3, (400, 2)), axis=0)
+    measured = np.unique(cells_of(pairs))
+    values, interpolation = random.normal(size=len(measured)), Interpolation(GRID, measured, 200)
+
+    def sheared(cells):
+        return np.column_stack(GRID.indices(cells)) @ [[1, 0], [1e-4, 1]]
+
+    candidates = GRID.within(measured, 200)
+    theirs = LinearNDInterpolator(sheared(measured), values)(sheared(candidates))
+    assert np.isin(candidates[~np.isnan(theirs)], interpolation.cells).all()
+    theirs = theirs[np.searchsorted(candidates, interpolation.cells)]
+    assert np.isnan(theirs).mean() < 0.01  # on the hull itself, scipy's rounding decides
+    np.testing.assert_allclose(interpolation.fill(values)[~np.isnan(theirs)], theirs[~np.isnan(theirs)], atol=1e-6)
