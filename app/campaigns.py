@@ -4,17 +4,20 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from app.opening import open_campaign
 from core.campaign import Details, Platform
 from core.errors import CampaignProblem
 from core.maps.geojson import read_lines
 from core.maps.layers import LineLayer
 from core.overview import Overview
 from core.times import country_of_zone, parse_zone, zone_name
-from db import catalogue, runs, series, sources
-from db.store import Store, create_store, open_store
+from db import catalogue, recordings, runs, series, sources
+from db.store import Store, create_store
 from devices.files.input_file import InputFile
+from devices.files.text import Text
+from devices.formats import gpx
 
-_STREETS = "streets"
+_STREETS, _ROUTE = "streets", "planned_route"
 
 
 def _zone(text: str) -> str:
@@ -44,21 +47,24 @@ def read_overview(store: Store) -> Overview:
         catalogue.layers(store),
         runs.runs(store),
         catalogue.log_book(store),
+        recordings.recordings(store),
+        recordings.marked_rounds(store),
+        recordings.rig(store),
     )
 
 
 def overview(path: Path) -> Overview:
-    with open_store(path) as store:
+    with open_campaign(path) as store:
         return read_overview(store)
 
 
 def change_details(path: Path, **changes: Any) -> Details:
     """Stored times are UTC and stay as they are; a new zone changes only how they are shown and grouped."""
-    with open_store(path) as store, store.transaction():
+    with open_campaign(path) as store, store.transaction():
         old = catalogue.details(store)
         new = replace(old, **changes)
         zone = _zone(new.timezone)
-        follows_zone = zone != old.timezone and new.country == old.country
+        follows_zone = zone != old.timezone and "country" not in changes
         country = _country(None if follows_zone else new.country, zone)
         new = replace(new, name=new.name.strip() or old.name, timezone=zone, country=country)
         catalogue.save_details(store, new)
@@ -69,7 +75,7 @@ def change_details(path: Path, **changes: Any) -> Details:
 
 def save_platform(path: Path, name: str, new_name: str | None = None, **fields: Any) -> Platform:
     """Add the platform called `name`, or change the given fields of it."""
-    with open_store(path) as store, store.transaction():
+    with open_campaign(path) as store, store.transaction():
         by_name = {platform.name.casefold(): platform for platform in catalogue.platforms(store)}
         old = by_name.get(name.strip().casefold())
         if old is None and "kind" not in fields:
@@ -89,7 +95,7 @@ def save_platform(path: Path, name: str, new_name: str | None = None, **fields: 
 def add_note(path: Path, text: str) -> None:
     if not text.strip():
         raise CampaignProblem("The note is empty. Write something first.")
-    with open_store(path) as store:
+    with open_campaign(path) as store:
         catalogue.write_log(store, "note", text.strip())
 
 
@@ -97,10 +103,30 @@ def add_streets(path: Path, file: InputFile, simulated: bool = False) -> bool:
     """Lines from a GeoJSON file, to draw under routes and maps. False if the campaign has them already."""
     data = b"".join(file.pieces())
     read_lines(data, _STREETS, file.name)
-    with open_store(path) as store, store.transaction():
+    with open_campaign(path) as store, store.transaction():
         if added := catalogue.add_layer(store, file.name, _STREETS, "geojson", data, simulated):
             catalogue.write_log(store, "import", f"Streets added from {file.name}.")
         return added
+
+
+def _planned_route(name: str, data: bytes) -> LineLayer:
+    text = Text(InputFile.of_bytes(name, data))
+    return gpx.read_planned_route(text, _ROUTE) if gpx.FORMAT.recognise(text) else read_lines(data, _ROUTE, name)
+
+
+def set_planned_route(path: Path, file: InputFile) -> None:
+    """From GeoJSON or GPX, in place of any earlier one."""
+    data = b"".join(file.pieces())
+    _planned_route(file.name, data)
+    with open_campaign(path) as store, store.transaction():
+        catalogue.remove_layers(store, _ROUTE)
+        catalogue.add_layer(store, file.name, _ROUTE, "geojson or gpx", data, simulated=False)
+        catalogue.write_log(store, "import", f"Planned route set from {file.name}.")
+
+
+def read_planned_route(store: Store) -> LineLayer | None:
+    layer = next((layer for layer in catalogue.layers(store) if layer.kind == _ROUTE), None)
+    return _planned_route(layer.name, catalogue.layer_data(store, layer.id)) if layer else None
 
 
 def read_streets(store: Store) -> list[LineLayer]:

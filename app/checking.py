@@ -6,25 +6,26 @@ from functools import partial
 from pathlib import Path
 
 from app.campaigns import read_overview, read_streets
+from app.opening import open_campaign
 from core.campaign import Source
 from core.progress import Progress, no_progress
 from core.wording import counted
 from db import runs, series, sources
 from db.codec import Undecodable
-from db.store import Store, open_store
+from db.store import Store
 
 
 def _verify_bytes(store: Store, source: Source) -> None:
     digest = hashlib.sha256()
     for piece in sources.original_bytes(store, source.id):
         digest.update(piece)
-    if digest.hexdigest() != source.sha256:
+    if source.sha256 and digest.hexdigest() != source.sha256:  # a running recording has none yet
         raise Undecodable("its bytes do not match their hash")
 
 
 def check_campaign(path: Path, progress: Progress = no_progress) -> tuple[str, list[str]]:
     """What was checked, and the problems found."""
-    with open_store(path) as store:
+    with open_campaign(path) as store:
         overview, problems = read_overview(store), store.integrity_problems(thorough=True)
         checks: list[tuple[str, Callable[[], object]]] = [("Streets", partial(read_streets, store))]
         for source in overview.sources:

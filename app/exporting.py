@@ -7,8 +7,10 @@ from typing import TypeVar
 
 import pandas as pd
 
-from app.campaigns import read_overview
+from app.campaigns import overview, read_overview
+from app.importing import earlier_import
 from app.loading import platform_data
+from app.opening import open_campaign
 from app.output import ending_of, replacing, write_bytes
 from app.running import LoadedRun
 from core.analysis.registry import find_analysis
@@ -20,7 +22,8 @@ from core.platform_table import platform_table
 from core.report.csv_table import write_csv
 from core.wording import counted, suggestion
 from db import sources
-from db.store import SUFFIX, open_store
+from db.store import SUFFIX
+from devices.files.input_file import InputFile
 
 TABLE_ENDINGS = (".csv",)
 LAYER_ENDINGS = (".geojson", ".csv", ".html")
@@ -35,7 +38,9 @@ def _pick(items: Mapping[str, _Item], name: str | None, what: str, loaded: Loade
         return next(iter(items.values()))
     if name is None or name not in items:
         named = f" {name!r}" if name else ""
-        raise ExportProblem(f"Run {loaded.run.id} has no {what}{named}. {suggestion(name or '', items)}")
+        raise ExportProblem(
+            f"Run {loaded.run.id} has no {what}{named}. {suggestion(name or '', items) if items else 'See its notes.'}"
+        )
     return items[name]
 
 
@@ -93,14 +98,20 @@ def kind_for(out: Path) -> str:
     return "table" if ending in TABLE_ENDINGS else "layer" if ending in LAYER_ENDINGS else "figure"
 
 
+def spare_imported_log(path: Path, out: Path) -> None:
+    """Raises if `out` is the user's own copy of a log in the campaign."""
+    if out.is_file() and (source := earlier_import(overview(path), InputFile.at(out, any_size=True))):
+        raise ExportProblem(f"{out} is the log that was imported as source {source.id}. Choose another name.")
+
+
 def export_platform(path: Path, name: str, out: Path, with_position: bool = False) -> list[str]:
     """Returns notes on the values that were left empty."""
     ending_of(out, TABLE_ENDINGS, "a platform")
-    with open_store(path) as store:
-        overview = read_overview(store)
-        rows, flagged = platform_table(platform_data(store, overview, overview.platform(name)), with_position)
+    with open_campaign(path) as store:
+        found = read_overview(store)
+        rows, flagged = platform_table(platform_data(store, found, found.platform(name)), with_position)
     with replacing(out) as draft:
-        write_csv(draft, rows, overview.details.zone)
+        write_csv(draft, rows, found.details.zone)
     return [f"{counted(count, 'flagged value')} left empty: {reason}." for reason, count in flagged.items()]
 
 
@@ -108,5 +119,5 @@ def export_original(path: Path, source_id: int, out: Path) -> None:
     """The very bytes that were imported or recorded."""
     if out.suffix.lower() == SUFFIX or out.resolve() == path.resolve():
         raise ExportProblem(f"{out.name} is a campaign's name, and a log must not replace one. Choose another.")
-    with open_store(path) as store, replacing(out) as draft, draft.open("wb") as output:
+    with open_campaign(path) as store, replacing(out) as draft, draft.open("wb") as output:
         output.writelines(sources.original_bytes(store, read_overview(store).source(source_id).id))

@@ -6,24 +6,25 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
-import numpy as np
-
 from app.campaigns import read_overview
 from app.editing import record_lag, record_use
+from app.opening import open_campaign
 from core.campaign import Platform, PlatformKind, Source
 from core.errors import ImportProblem
+from core.overview import Overview
 from core.progress import Progress, no_progress, portion
-from core.series import Block, stretches, usual_step
+from core.series import Coverage
 from core.times import MINUTE, now, readable, zone_name
 from core.variables import VARIABLES
 from core.wording import counted, listed
 from db import catalogue, series, sources
-from db.store import Store, open_store
+from db.store import Store
 from devices.files.input_file import InputFile
 from devices.formats.registry import TITLES
 from devices.options import ReadOptions
 from devices.reading import Reading
 
+NO_OVERLAP = "It shares no time with any"
 _ASSUMED_ZONE = "campaign_timezone"  # kept with a source's options when the campaign's zone was used
 
 
@@ -62,22 +63,11 @@ def _sha256(file: InputFile) -> str:
     return digest.hexdigest()
 
 
-class Coverage:
-    """The unbroken stretches of a source, gathered block by block."""
-
-    def __init__(self) -> None:
-        self._spans: list[tuple[int, int]] = []
-        self._gap = 2 * MINUTE
-
-    def add(self, block: Block) -> None:
-        order = np.argsort(block.times, kind="stable")
-        starts = block.times[order]
-        self._gap = max(self._gap, 3 * usual_step(starts))
-        self._spans += stretches(starts, starts if block.ends is None else block.ends[order], self._gap)
-
-    def spans(self) -> list[tuple[int, int]]:
-        starts, ends = np.array(sorted(self._spans), np.int64).reshape(-1, 2).T
-        return stretches(starts, ends, self._gap)
+def earlier_import(overview: Overview, file: InputFile) -> Source | None:
+    """The source that holds these very bytes, if there is one."""
+    alike = [source for source in overview.sources if source.size == file.size]
+    digest = _sha256(file) if alike else ""
+    return next((source for source in alike if source.sha256 == digest), None)
 
 
 def _read_into(store: Store, source: Source, file: InputFile, options: ReadOptions, progress: Progress) -> Source:
@@ -112,6 +102,24 @@ def _relation_notes(store: Store, platform: Platform, source: Source, lag: float
             notes.append(f"It overlaps {other.name} in {names}. Where both have data, the earlier import is used.")
     if lag and any(VARIABLES[variable].group == "position" for variable, _ in own):
         notes.append("The lag does not move positions.")
+    has_gas = any(VARIABLES[variable].group == "gas" for variable, _ in own)
+    partners = [
+        other
+        for other in overview.sources_in_use(platform)
+        if other.id != source.id and other.spans
+        if any(
+            VARIABLES[info.variable].group == ("position" if has_gas else "gas") for info in overview.series_of(other)
+        )
+    ]
+    lone = has_gas != any(variable == "latitude" for variable, _ in own)
+    if (
+        lone
+        and partners
+        and not any(a < d and c < b for a, b in source.spans for one in partners for c, d in one.spans)
+    ):
+        notes.append(
+            f"{NO_OVERLAP} {'track' if has_gas else 'gas log'} on {platform.name}. If it should, check its time zone."
+        )
     return notes
 
 
@@ -148,7 +156,8 @@ def _import_one(store: Store, request: ImportRequest, progress: Progress) -> Imp
         )
         catalogue.write_log(store, "import", summary)
         notes = [*source.notes, *_relation_notes(store, platform, source, request.lag)]
-    if request.lag is not None and record_lag(store, source, request.lag):
+    moves = any(VARIABLES[info.variable].group != "position" for info in read_overview(store).series_of(source))
+    if request.lag is not None and moves and record_lag(store, source, request.lag):
         notes.append(f"Its lag is now {request.lag:g} s.")
     if record_use(store, source, True):
         notes.append("It had been left out, and is used again.")
@@ -158,7 +167,7 @@ def _import_one(store: Store, request: ImportRequest, progress: Progress) -> Imp
 def import_files(path: Path, requests: Sequence[ImportRequest], progress: Progress = no_progress) -> list[Imported]:
     """All or nothing. A file that the platform has already is read again if the options differ, else skipped."""
     share = 1 / max(len(requests), 1)
-    with open_store(path) as store, store.transaction():
+    with open_campaign(path) as store, store.transaction():
         try:
             return [
                 _import_one(store, request, portion(progress, index * share, (index + 1) * share))

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from app.campaigns import read_overview, read_streets
+from app.opening import open_campaign
 from core.campaign import Platform
 from core.edits import corrected
 from core.maps.layers import LineLayer
@@ -13,7 +14,7 @@ from core.rounds import Round, find_rounds
 from core.series import Series, merge
 from core.track import Track
 from db.series import load_series
-from db.store import Store, open_store
+from db.store import Store
 
 
 def platform_data(store: Store, overview: Overview, platform: Platform) -> PlatformData:
@@ -25,7 +26,7 @@ def platform_data(store: Store, overview: Overview, platform: Platform) -> Platf
         wanted = [info for info in infos if (info.variable, info.height) == key]
         return merge([corrected(load_series(store, info), info.source_id, overview.edits) for info in wanted])
 
-    return PlatformData(platform, [(info.variable, info.height) for info in infos], load)
+    return PlatformData(platform, [(info.variable, info.height) for info in infos], load, overview.rounds_of(platform))
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class Traces:
     streets: list[LineLayer]
 
 
-def _first_to_show(data: PlatformData) -> list[SeriesKey]:
+def first_to_show(data: PlatformData, even_flagged: bool = False) -> list[SeriesKey]:
     """The few variables that a reviewer looks at first."""
     mobile = data.platform.kind == "mobile"
     families = (
@@ -51,7 +52,7 @@ def _first_to_show(data: PlatformData) -> list[SeriesKey]:
         ["speed"] if mobile else ["wind_speed"],
     )
     firsts = [
-        next((key for name in family for key in data.keys if key[0] == name and len(data.load(key).good())), None)
+        next((key for name in family for key in data.keys if key[0] == name and (even_flagged or data.has(name))), None)
         for family in families
     ]
     return [key for key in firsts if key][:3] or data.keys[:3]
@@ -59,10 +60,10 @@ def _first_to_show(data: PlatformData) -> list[SeriesKey]:
 
 def load_traces(path: Path, platform_name: str, keys: list[SeriesKey] | None = None) -> Traces:
     """The series under `keys`, or a first choice of them."""
-    with open_store(path) as store:
+    with open_campaign(path) as store:
         overview = read_overview(store)
         data = platform_data(store, overview, overview.platform(platform_name))
-        shown = [key for key in data.keys if key in (keys or ())] or _first_to_show(data)
+        shown = [key for key in data.keys if key in (keys or ())] or first_to_show(data)
         series, track = {key: data.load(key) for key in shown}, Track.of(data)
         rounds = find_rounds(data, track) if track else []
         return Traces(data.platform, data.keys, series, track, rounds, read_streets(store))

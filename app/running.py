@@ -7,6 +7,7 @@ from typing import Any
 
 from app.campaigns import read_overview, read_streets
 from app.loading import platform_data
+from app.opening import open_campaign
 from core.analysis.contract import Inputs, Scene
 from core.analysis.registry import find_analysis
 from core.analysis.result import Run
@@ -16,7 +17,7 @@ from core.progress import Progress, no_progress, portion
 from core.times import now
 from core.version import __version__
 from db import catalogue, runs
-from db.store import Store, open_store
+from db.store import Store
 
 
 @dataclass(frozen=True)
@@ -30,10 +31,12 @@ def run_analysis(path: Path, name: str, values: Mapping[str, Any], progress: Pro
     """Run the analysis with the settings in `values`, under nested or dotted keys, and store the result."""
     analysis = find_analysis(name)
     settings = build(analysis.settings, values)
-    with open_store(path) as store:
+    with open_campaign(path) as store:
         overview = read_overview(store)
+        with_data = [platform for platform in overview.platforms if overview.sources_in_use(platform)]
         platforms = {
-            role.setting: role.resolve(overview.platforms, getattr(settings, role.setting)) for role in analysis.roles
+            role.setting: role.resolve(overview.platforms, with_data, getattr(settings, role.setting))
+            for role in analysis.roles
         }
         data = {role: platform_data(store, overview, one) if one else None for role, one in platforms.items()}
         result = analysis.run(Inputs(overview.details, data), settings, portion(progress, 0, 0.95))
@@ -66,6 +69,6 @@ def read_run(store: Store, overview: Overview, run: Run) -> LoadedRun:
 
 
 def load_run(path: Path, run_id: int) -> LoadedRun:
-    with open_store(path) as store:
+    with open_campaign(path) as store:
         overview = read_overview(store)
         return read_run(store, overview, overview.run(run_id))

@@ -133,3 +133,25 @@ class LayerInfo:
     format: str
     sha256: str
     simulated: bool
+
+
+@dataclass(frozen=True)
+class RecordingInfo:
+    """`finished` is None while it runs. `clock_offset` is GPS time less the recording's own [s], if that is known."""
+
+    source_id: int
+    instrument: dict[str, Any]
+    finished: int | None
+    clock_offset: float | None
+
+
+@dataclass(frozen=True)
+class MarkedRound:
+    """A round that a person set. With a `source_id`, its times are on that recording's clock."""
+
+    platform_id: int
+    source_id: int | None
+    start: int
+    end: int
+    label: str = ""
+    excluded: bool = False

@@ -2,6 +2,8 @@
 
 from enum import IntEnum
 
+IMPOSSIBLE_SPEED = 150  # m s⁻¹ between two fixes
+
 
 class Flag(IntEnum):
     GOOD = 0

@@ -3,12 +3,13 @@
 import hashlib
 import json
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
+from typing import Any
 
 from core.analysis.registry import ANALYSES, find_analysis
 from core.analysis.result import Run
-from core.campaign import Details, Edit, LayerInfo, LogEntry, Platform, SeriesInfo, Source
-from core.edits import is_left_out
+from core.campaign import Details, Edit, LayerInfo, LogEntry, MarkedRound, Platform, RecordingInfo, SeriesInfo, Source
+from core.edits import clock_shift, is_left_out
 from core.errors import CampaignProblem
 from core.platform_data import series_title
 from core.wording import listed
@@ -24,6 +25,9 @@ class Overview:
     layers: list[LayerInfo]
     runs: list[Run]
     log_book: list[LogEntry]
+    recordings: list[RecordingInfo]
+    marked_rounds: list[MarkedRound]
+    rig: list[dict[str, Any]]
 
     @property
     def simulated(self) -> bool:
@@ -59,6 +63,15 @@ class Overview:
     def sources_in_use(self, platform: Platform) -> list[Source]:
         return [source for source in self.sources_of(platform) if not is_left_out(self.edits, source.id)]
 
+    def recording_of(self, source: Source) -> RecordingInfo | None:
+        return next((one for one in self.recordings if one.source_id == source.id), None)
+
+    def rounds_of(self, platform: Platform) -> list[MarkedRound]:
+        """The marked rounds that have ended, on the corrected clock."""
+        own = [one for one in self.marked_rounds if one.platform_id == platform.id and one.end > one.start]
+        shifts = [clock_shift(self.edits, one.source_id or 0) for one in own]
+        return [replace(one, start=one.start + by, end=one.end + by) for one, by in zip(own, shifts, strict=True)]
+
     def series_of(self, source: Source) -> list[SeriesInfo]:
         return [info for info in self.series if info.source_id == source.id]
 
@@ -73,8 +86,9 @@ class Overview:
                 edits = [edit for edit in self.edits if edit.platform_id == platform.id and edit.undone is None]
                 seen += [
                     asdict(platform),
-                    [(source.sha256, source.options) for source in self.sources_of(platform)],
+                    [(source.sha256, source.options, source.rows) for source in self.sources_of(platform)],
                     [(edit.kind, edit.source_id, edit.parameters) for edit in edits],
+                    [asdict(one) for one in self.rounds_of(platform)],
                 ]
         return hashlib.sha256(json.dumps(seen, sort_keys=True).encode()).hexdigest()
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
-from core.campaign import Platform
+from core.campaign import MarkedRound, Platform
 from core.series import Series, merge
 from core.variables import VARIABLES
 
@@ -22,6 +22,7 @@ class PlatformData:
     platform: Platform
     keys: list[SeriesKey]
     loader: Callable[[SeriesKey], Series]
+    marked_rounds: list[MarkedRound] = field(default_factory=list)
     _loaded: dict[SeriesKey, Series] = field(default_factory=dict)
     _good: dict[str, Series] = field(default_factory=dict)
 

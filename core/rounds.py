@@ -29,6 +29,7 @@ def find_rounds(data: PlatformData, track: Track, gap: int = ROUND_GAP) -> list[
     """A new round begins after each pause longer than `gap`, in the track or in the gas readings along it.
 
     Time that the GPS ran without the analyser belongs to no round, or the tower's values then would count.
+    Rounds that a person marked replace those found at the same time.
     """
     gases = [data.good(name).times for name, variable in VARIABLES.items() if variable.group == "gas"]
     measuring = np.array(sorted(span for times in gases for span in stretches(times, times, gap)), np.int64).reshape(
@@ -45,4 +46,6 @@ def find_rounds(data: PlatformData, track: Track, gap: int = ROUND_GAP) -> list[
             (first if first - start > _SLACK else start, last if end - last > _SLACK else end) for first, last in during
         ]
         spans += [] if during else [(start, end)]
-    return [Round(number, *span) for number, span in enumerate(spans, start=1)]
+    marked = [(one.start, one.end) for one in data.marked_rounds]
+    spans = [(start, end) for start, end in spans if not any(first <= end and last >= start for first, last in marked)]
+    return [Round(number, *span) for number, span in enumerate(sorted(spans + marked), start=1)]

@@ -7,7 +7,7 @@ import numpy as np
 
 from core.arrays import FlagCodes, Floats, Integers, Mask, Times
 from core.flags import Flag
-from core.times import HOUR, SECOND
+from core.times import HOUR, MINUTE, SECOND
 
 # Readings up to this many usual steps apart form an unbroken stretch.
 _STEPS_IN_A_STRETCH = 2.5
@@ -205,3 +205,47 @@ class Block:
     times: Times
     ends: Times | None
     channels: list[Channel]
+
+    def take(self, rows: Mask) -> "Block":
+        channels = [replace(one, values=one.values[rows], flags=one.flags[rows]) for one in self.channels]
+        return Block(self.times[rows], None if self.ends is None else self.ends[rows], channels)
+
+    def series(self) -> list[Series]:
+        return [
+            Series.of(one.variable, self.times, one.values, self.ends, one.flags, one.height) for one in self.channels
+        ]
+
+
+def concatenate(blocks: Sequence[Block]) -> Block:
+    """One block with all the rows, and every channel that any of them has."""
+    times = np.concatenate([block.times for block in blocks])
+    averaged = any(block.ends is not None for block in blocks)
+    ends = np.concatenate([block.times if block.ends is None else block.ends for block in blocks]) if averaged else None
+    channels: dict[tuple[str, float | None], Channel] = {}
+    first = 0
+    for block in blocks:
+        rows = slice(first, first := first + len(block.times))
+        for one in block.channels:
+            if (key := (one.variable, one.height)) not in channels:
+                channels[key] = replace(one, values=np.full(len(times), np.nan), flags=np.zeros(len(times), np.uint8))
+            channels[key].values[rows], channels[key].flags[rows] = one.values, one.flags
+    return Block(times, ends, list(channels.values()))
+
+
+class Coverage:
+    """The unbroken stretches of a source, gathered block by block."""
+
+    def __init__(self) -> None:
+        self._spans: list[tuple[int, int]] = []
+        self._gap = 2 * MINUTE
+
+    def add(self, block: Block) -> None:
+        order = np.argsort(block.times, kind="stable")
+        starts = block.times[order]
+        self._gap = max(self._gap, 3 * usual_step(starts))
+        self._spans += stretches(starts, starts if block.ends is None else block.ends[order], self._gap)
+
+    def spans(self) -> list[tuple[int, int]]:
+        starts, ends = np.array(sorted(self._spans), np.int64).reshape(-1, 2).T
+        self._spans = stretches(starts, ends, self._gap)
+        return list(self._spans)

@@ -56,6 +56,8 @@ _TABLE = (
         for name, (formula, low, high) in _GASES.items()
     ),
     Variable("h2o", "H₂O", "mmol/mol", -0.5, 80, "gas"),
+    Variable("co2_density", "CO₂ density", "mmol/m³", -0.1, 1300, "gas"),
+    Variable("h2o_density", "H₂O density", "mmol/m³", -20, 3200, "gas"),
     *(Variable(f"{name}_flux", f"{FORMULAS[name]} flux", MOLAR_FLUX, -200, 500, "flux") for name in _GASES),
     Variable("h2o_flux", "H₂O flux", "mmol m⁻² s⁻¹", -10, 30, "flux"),
     Variable("sensible_heat_flux", "Sensible heat flux", ENERGY_FLUX, -500, 1200, "flux"),
@@ -75,6 +77,9 @@ _TABLE = (
     Variable("wind_speed", "Wind speed", "m/s", 0, 75, "weather"),
     Variable("wind_gust", "Highest wind speed", "m/s", 0, 110, "weather"),
     Variable("wind_direction", "Wind direction", "°", 0, 360, "weather"),
+    Variable("wind_u", "Wind along the sensor's U axis", "m/s", -75, 75, "weather"),
+    Variable("wind_v", "Wind along the sensor's V axis", "m/s", -75, 75, "weather"),
+    Variable("wind_w", "Vertical wind", "m/s", -40, 40, "weather"),
     Variable("crosswind_sigma", "Crosswind standard deviation", "m/s", 0, 15, "weather"),
     Variable("boundary_layer_height", "Boundary-layer height", "m", 0, 6000, "weather"),
     Variable("precipitation", "Precipitation in the period", "mm", 0, 500, "weather"),

@@ -65,6 +65,10 @@ def add_layer(store: Store, name: str, kind: str, format: str, data: bytes, simu
     return True
 
 
+def remove_layers(store: Store, kind: str) -> None:
+    store.database.execute("DELETE FROM layers WHERE kind = ?", [kind])
+
+
 def log_book(store: Store) -> list[LogEntry]:
     return [LogEntry(**row) for row in store.database.query("SELECT time, kind, text FROM log_book ORDER BY time, id")]
 

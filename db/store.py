@@ -1,8 +1,11 @@
 """Opening and creating a campaign file, and refusing one that is not fit to open."""
 
 import sqlite3
+import threading
+import time
+from collections import Counter
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import asdict, dataclass
 from itertools import count
 from pathlib import Path
@@ -15,6 +18,7 @@ from core.times import now
 from core.version import __version__
 from db import migrations
 from db.codec import Undecodable
+from db.recording_lock import being_recorded_problem, is_being_recorded, recording_lock
 
 APPLICATION_ID = int.from_bytes(b"FLXV")
 SUFFIX = ".fluxvan"
@@ -23,6 +27,8 @@ _MAGIC = b"SQLite format 3\0"
 _WAIT_FOR_LOCK = 20  # s
 _TABLES_OF_EVERY_VERSION = {"campaign", "platforms", "sources", "series", "blocks", "chunks", "runs"}
 _verified: dict[Path, tuple[int, int]] = {}  # size and modification time of files known to be whole
+_open_here: Counter[Path] = Counter()
+_opening = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -31,6 +37,24 @@ class Store:
 
     path: Path
     database: Database
+    being_recorded: bool = False  # by someone else, so that it can only be read
+
+    @contextmanager
+    def commit_and_hold(self) -> Iterator[None]:
+        """A transaction for the recorder. It takes the write lock straight back, so no other program can."""
+        connection = self.database.conn
+        try:
+            if not connection.in_transaction:
+                connection.execute("BEGIN IMMEDIATE")
+            try:
+                yield
+                self.database.commit()
+            finally:
+                self.database.rollback()
+                with suppress(sqlite3.OperationalError):
+                    connection.execute("BEGIN IMMEDIATE")
+        except sqlite3.OperationalError as error:
+            raise _explain(self.path, error) from error
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
@@ -66,6 +90,8 @@ def damaged(path: Path, sign: str) -> CampaignProblem:
 
 def _explain(path: Path, error: sqlite3.Error) -> CampaignProblem:
     code = getattr(error, "sqlite_errorname", "")
+    if code.startswith("SQLITE_READONLY") and is_being_recorded(path):
+        return being_recorded_problem(path)
     for prefixes, message in (
         (("SQLITE_BUSY", "SQLITE_LOCKED"), "is being changed by another program. Wait for it to finish and try again."),
         (("SQLITE_FULL",), "cannot grow, as the disk is full. Nothing was changed. Free some space and try again."),
@@ -110,12 +136,26 @@ def _state(path: Path) -> tuple[int, int]:
 
 
 @contextmanager
-def _connect(path: Path) -> Iterator[Store]:
+def _in_use(path: Path) -> Iterator[None]:
+    """Checks the header, unless this process has the file open: closing any handle on it would drop SQLite's locks."""
+    with _opening:
+        if not _open_here[path.resolve()]:
+            _check_header(path)
+        _open_here[path.resolve()] += 1
     try:
-        address = f"{path.resolve().as_uri()}?mode=rw"
+        yield
+    finally:
+        with _opening:
+            _open_here[path.resolve()] -= 1
+
+
+@contextmanager
+def _connect(path: Path, read_only: bool = False) -> Iterator[Store]:
+    try:
+        address = f"{path.resolve().as_uri()}?mode={'ro' if read_only else 'rw'}"
         with closing(sqlite3.connect(address, _WAIT_FOR_LOCK, isolation_level=None, uri=True)) as connection:
             connection.executescript("PRAGMA foreign_keys = ON; PRAGMA trusted_schema = OFF; PRAGMA synchronous = FULL")
-            yield Store(path, Database(connection, execute_plugins=False))
+            yield Store(path, Database(connection, execute_plugins=False), read_only)
     except (sqlite3.IntegrityError, sqlite3.ProgrammingError):
         raise  # a fault of ours, which must not pass for a damaged file
     except sqlite3.DatabaseError as error:
@@ -131,22 +171,52 @@ def _upgrade(store: Store, version: int) -> None:
         migrations.migrate(store.database)
 
 
+def _make_ready(store: Store) -> None:
+    path, version = store.path, migrations.version_of(store.database)
+    _refuse_newer(path, version)
+    if _verified.get(path.resolve()) != _state(path):
+        if problems := store.integrity_problems():
+            raise damaged(path, problems[0].splitlines()[-1])
+        if version < 1 or not set(store.database.table_names()) >= _TABLES_OF_EVERY_VERSION:
+            raise damaged(path, "tables are missing")
+    if version < migrations.current_version():
+        _upgrade(store, version)
+
+
+def _leave_one_file(store: Store, wait: int) -> None:
+    """Fold the write-ahead log back in. If a reader is in the way for over `wait` [s], the next open does it."""
+    connection, deadline = store.database.conn, time.monotonic() + wait
+    store.database.rollback()
+    while connection.execute("PRAGMA journal_mode").fetchone()[0] == "wal":
+        try:
+            connection.execute("PRAGMA journal_mode = DELETE").fetchall()
+        except sqlite3.OperationalError:
+            time.sleep(0.05)
+        if time.monotonic() > deadline:
+            return
+
+
 @contextmanager
 def open_store(path: Path) -> Iterator[Store]:
     """A file of an older format is backed up beside itself, then migrated."""
-    _check_header(path)
-    with _connect(path) as store:
-        version = migrations.version_of(store.database)
-        _refuse_newer(path, version)
-        if _verified.get(path.resolve()) != _state(path):
-            if problems := store.integrity_problems():
-                raise damaged(path, problems[0].splitlines()[-1])
-            if version < 1 or not set(store.database.table_names()) >= _TABLES_OF_EVERY_VERSION:
-                raise damaged(path, "tables are missing")
-        if version < migrations.current_version():
-            _upgrade(store, version)
+    with _in_use(path), _connect(path, read_only=is_being_recorded(path)) as store:
+        if not store.being_recorded:
+            _make_ready(store)
+            _leave_one_file(store, wait=0)
         yield store
     _verified[path.resolve()] = _state(path)
+
+
+@contextmanager
+def store_for_recording(path: Path) -> Iterator[Store]:
+    """The one connection that writes during a recording. With a write-ahead log, no reader can hold it up."""
+    with _in_use(path), recording_lock(path), _connect(path) as store:
+        _make_ready(store)
+        store.database.conn.execute("PRAGMA journal_mode = WAL").fetchall()
+        try:
+            yield store
+        finally:
+            _leave_one_file(store, wait=3)
 
 
 def create_store(path: Path, details: Details) -> None:

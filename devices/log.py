@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from core.arrays import FlagCodes, Floats, Mask
 from core.flags import Flag
+from core.variables import VARIABLES
 from core.wording import counted, listed
 
 Stamps = NDArray[np.datetime64]  # as written, in microseconds; NaT where a row has none
@@ -64,6 +65,14 @@ class Log:
     starts: Stamps | None = None
     marks: Marks | None = None
 
+    def flag_gases(self, rows: Mask, flag: Flag) -> None:
+        for column in self.columns:
+            if column.variable and VARIABLES[column.variable].group == "gas":
+                column.flag(rows, flag)
+
+    def values_of(self, variable: str) -> Floats | None:
+        return next((column.values for column in self.columns if column.variable == variable), None)
+
     def column(self, *names: str) -> Column | None:
         wanted = {key(name) for name in names}
         return next((column for column in self.columns if key(column.source) in wanted), None)
@@ -88,7 +97,7 @@ class Remarks:
 
     def sentences(self) -> list[str]:
         sentences = list(self.warnings)
-        for reason, count in self.rejected.items():
+        for reason, count in self.rejected.copy().items():  # a listener may be adding to it
             numbers = sorted(line for line, why in self.lines if why == reason)[:5]
             where = f"{'line' if count == 1 else 'lines'} {listed([*numbers, 'others'] if count > 5 else numbers)}"
             sentences.append(f"{counted(count, 'line')} left out ({where}): {reason}.")

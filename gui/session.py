@@ -39,6 +39,8 @@ class Session(QObject):
     message = Signal(str, bool)  # the text, and whether it is a problem
     page_wanted = Signal(str)
     import_wanted = Signal()
+    practice_wanted = Signal()
+    recording_changed = Signal()
 
     path: Path
     overview: "Overview"
@@ -46,7 +48,11 @@ class Session(QObject):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.jobs = Jobs(self)
-        self.is_open = False
+        self.is_open = self.is_recording = False
+
+    def set_recording(self, recording: bool) -> None:
+        self.is_recording = recording
+        self.recording_changed.emit()
 
     def report(self, error: BaseException) -> None:
         self.message.emit(describe_failure(error), not isinstance(error, Cancelled))

@@ -29,6 +29,8 @@ class Colours:
     notice_ground: str
     problem: str
     problem_ground: str
+    good: str
+    good_ground: str
 
 
 LIGHT = Colours(
@@ -36,12 +38,14 @@ LIGHT = Colours(
     text="#1a2230", quiet="#535e6f", faint="#838d9c", accent="#0068a5", button="#0068a5",
     tint="#e3f0f9", selected="#cde4f5", mark="#d55e00",
     notice="#6e3500", notice_ground="#ffeccd", problem="#a8200d", problem_ground="#fde4df",
+    good="#00694b", good_ground="#d9f3e7",
 )  # fmt: skip
 DARK = Colours(
     ground="#1a1f27", surface="#242b35", side="#11151b", line="#353e4b", edge="#525e6f",
     text="#e8ecf2", quiet="#a9b3c1", faint="#7d8898", accent="#62b8ee", button="#146ba3",
     tint="#213a4d", selected="#27506e", mark="#ff9147",
     notice="#ffd596", notice_ground="#4a3413", problem="#ff9d8f", problem_ground="#50251f",
+    good="#4fd6a5", good_ground="#17402f",
 )  # fmt: skip
 CHOICES = ("system", "light", "dark")
 

@@ -4,27 +4,30 @@ from collections.abc import Callable
 from functools import partial
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from platformdirs import user_documents_path
-from PySide6.QtCore import QSize
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
 from PySide6.QtWidgets import QListWidgetItem, QMainWindow, QMenu, QMessageBox, QStackedWidget
 
 from core.progress import Progress
 from core.version import __version__
+from gui.base_map_choice import base_map_choice
 from gui.pages.welcome import Welcome
 from gui.session import Session, recent_campaigns
 from gui.theme import CHOICES, icon, theme
 from gui.widgets.basics import STRETCH, column, item_list, label, panel, row
-from gui.widgets.file_choice import ask_to_open
+from gui.widgets.file_choice import ask_to_open, remember_folder
 from gui.widgets.status import Banner, WorkBar
 
 if TYPE_CHECKING:
+    from gui.pages.live import LivePage
     from gui.pages.page import Page
 
 # Each has a module of that name with a class such as ReviewPage, built when first shown.
-PAGES = ("campaign", "review", "analyses", "report")
+PAGES = ("campaign", "live", "review", "analyses", "report")
+_WHILE_RECORDING = ("live", "review")  # the others change the campaign, or open dialogs that block the window
 
 
 class MainWindow(QMainWindow):
@@ -38,6 +41,8 @@ class MainWindow(QMainWindow):
         self.banner, self.work_bar, self._stack = Banner(), WorkBar(self.session.jobs), QStackedWidget()
         self._pages: dict[str, Page] = {}
         self._needs_campaign: list[QAction] = []
+        self._not_while_recording: list[QAction] = []
+        self.quit_question: QMessageBox | None = None
 
         self.welcome = Welcome(self.new_campaign, self.choose_campaign, self.open_demo, self.open_campaign)
         self._stack.addWidget(self.welcome)
@@ -52,7 +57,7 @@ class MainWindow(QMainWindow):
         self._side_bar.setObjectName("side_bar")
         self._side_bar.setFixedWidth(152)
         self._side_bar.hide()
-        self.setCentralWidget(panel(row(self._side_bar, column(self.banner, (self._stack, 1), spacing=0), spacing=0)))
+        self.setCentralWidget(panel(row(self._side_bar, column((self._stack, 1), self.banner, spacing=0), spacing=0)))
         self.setStatusBar(self.work_bar)
         self._build_menus()
 
@@ -61,6 +66,8 @@ class MainWindow(QMainWindow):
         self.session.changed.connect(self._show_name)
         self.session.page_wanted.connect(self.show_page)
         self.session.import_wanted.connect(self.choose_logs)
+        self.session.practice_wanted.connect(self._practise)
+        self.session.recording_changed.connect(self._guard_recording)
         self.resize(QSize(1366, 800).boundedTo(self.screen().availableSize()))
 
     def _add(self, menu: QMenu, text: str, act: Callable[[], object], keys: str = "", always: bool = True) -> QAction:
@@ -82,12 +89,20 @@ class MainWindow(QMainWindow):
         file.addSeparator()
         self._add(file, "&Import logs…", self.choose_logs, "Ctrl+I", always=False)
         self._add(file, "Add &streets…", self._choose_streets, always=False)
+        self._not_while_recording += file.actions()
         file.addSeparator()
         self._add(file, "&Quit", self.close, "Ctrl+Q")
 
         view = self.menuBar().addMenu("&View")
         for number, name in enumerate(PAGES, start=1):
             self._add(view, name.capitalize(), partial(self.show_page, name), f"Ctrl+{number}", always=False)
+        view.addSeparator()
+        base = view.addMenu("&Base map")
+        self._add(base, "None", lambda: base_map_choice.choose(self.session))
+        self._not_while_recording += [
+            self._add(base, "From an MBTiles or GeoTIFF file…", self._choose_base_map),
+            self._add(base, "Online tiles…", self._choose_online_tiles),
+        ]
         view.addSeparator()
         themes = QActionGroup(self)
         for choice in CHOICES:
@@ -110,7 +125,36 @@ class MainWindow(QMainWindow):
             self._stack.addWidget(self._pages[name])
         return self._pages[name]
 
+    def _live_page(self) -> "LivePage":
+        return cast("LivePage", self.page("live"))
+
+    def _practise(self) -> None:
+        self.show_page("live")
+        self._live_page().practise()
+
+    def _guard_recording(self) -> None:
+        idle = not self.session.is_recording
+        for action in self._not_while_recording:
+            action.setEnabled(idle)
+        for index, name in enumerate(PAGES):
+            item, enabled = self.page_list.item(index), Qt.ItemFlag.ItemIsEnabled
+            item.setFlags(item.flags() | enabled if idle or name in _WHILE_RECORDING else item.flags() & ~enabled)
+        self.banner.hide()
+        self.show_page("live")
+        self._show_name()
+
+    def _choose_base_map(self) -> None:
+        for path in ask_to_open(self, "A base map", [".mbtiles .tif .tiff"]):
+            base_map_choice.choose(self.session, file=str(path))
+
+    def _choose_online_tiles(self) -> None:
+        from gui.dialogs.online_tiles import OnlineTilesDialog
+
+        OnlineTilesDialog(self, self.session).open()
+
     def show_page(self, name: str) -> None:
+        if self.session.is_recording and name not in _WHILE_RECORDING:
+            return
         self._stack.setCurrentWidget(self.page(name))
         self.page_list.setCurrentRow(PAGES.index(name))
 
@@ -118,18 +162,24 @@ class MainWindow(QMainWindow):
         self._stack.setCurrentWidget(self.welcome)
         while self._pages:
             page = self._pages.popitem()[1]
+            page.release()
             self._stack.removeWidget(page)
             page.deleteLater()
         for action in self._needs_campaign:
             action.setEnabled(True)
         self.banner.hide()
+        remember_folder(self.session.path)
         self._side_bar.show()
         self._show_name()
         self.show_page("campaign")
+        base_map_choice.restore(self.session)
+        last = self.session.overview.log_book[-1:]
+        if last and last[0].kind == "recovery":
+            self.session.tell("The last recording was cut short, and has been recovered. The log book has the details.")
 
     def _show_name(self) -> None:
         overview = self.session.overview
-        self.setWindowTitle(f"{overview.details.name} – Fluxvan")
+        self.setWindowTitle("● Recording – " * self.session.is_recording + f"{overview.details.name} – Fluxvan")
         self.work_bar.place.setText(("Simulated data  ·  " if overview.simulated else "") + str(self.session.path))
 
     def new_campaign(self, then: Callable[[], object] | None = None) -> None:
@@ -161,7 +211,9 @@ class MainWindow(QMainWindow):
 
     def take_files(self, paths: list[Path]) -> None:
         """Open a campaign, or import logs and streets, asking for a campaign first if none is open."""
-        if campaigns := [path for path in paths if path.suffix.lower() == ".fluxvan"]:
+        if self.session.is_recording:
+            self.session.tell("Stop the recording before you open or import anything.")
+        elif campaigns := [path for path in paths if path.suffix.lower() == ".fluxvan"]:
             self.open_campaign(campaigns[0])
         elif paths and not self.session.is_open:
             self.new_campaign(then=lambda: self.take_files(paths))
@@ -178,10 +230,27 @@ class MainWindow(QMainWindow):
         event.acceptProposedAction()
         self.take_files([Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()])
 
+    def _ask_to_stop(self) -> None:
+        """Without blocking the window, so that alarms and keys go on working."""
+        if self.quit_question is None:
+            self.quit_question = box = QMessageBox(
+                QMessageBox.Icon.Question, "Fluxvan", "A recording is running.", parent=self
+            )
+            box.setWindowModality(Qt.WindowModality.NonModal)
+            box.setDefaultButton(box.addButton("Keep recording", QMessageBox.ButtonRole.RejectRole))
+            stop = box.addButton("Stop it and quit", QMessageBox.ButtonRole.AcceptRole)
+            stop.clicked.connect(lambda: self._live_page().stop(then=self.close))
+        self.quit_question.show()
+
     def closeEvent(self, event: QCloseEvent) -> None:
+        if self.session.is_recording:
+            self._ask_to_stop()
+            return event.ignore()
         if self.session.jobs.changing and self.isVisible():
             answer = QMessageBox.question(self, "Fluxvan", "Work is still running. Cancel it and quit?")
             if answer != QMessageBox.StandardButton.Yes:
                 return event.ignore()
         self.session.jobs.shut_down()
+        for page in self._pages.values():
+            page.release()
         event.accept()

@@ -8,6 +8,7 @@ from hypothesis import HealthCheck, settings
 from tests.support import ROOT, Cli
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+os.environ["WAKEPY_FAKE_SUCCESS"] = "yes"  # tests leave the desktop's power settings alone
 settings.register_profile("quick", max_examples=60, derandomize=True, deadline=None, database=None,
                           suppress_health_check=list(HealthCheck))  # fmt: skip
 settings.load_profile("quick")

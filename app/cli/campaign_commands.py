@@ -97,6 +97,7 @@ def _as_json(overview: "Overview") -> dict[str, Any]:
             "start": iso(source.start, zone),
             "end": iso(source.end, zone),
             "lag": lag_of(overview.edits, source.id),
+            "clock_offset": recording.clock_offset if (recording := overview.recording_of(source)) else None,
             "left_out": is_left_out(overview.edits, source.id),
             "series": [
                 {"variable": s.variable, "height": s.height, "source": s.column} for s in overview.series_of(source)
@@ -110,6 +111,7 @@ def _as_json(overview: "Overview") -> dict[str, Any]:
         "simulated": overview.simulated,
         "platforms": [asdict(platform) for platform in overview.platforms],
         "sources": sources,
+        "rig": overview.rig,
         "layers": [asdict(layer) for layer in overview.layers],
         "runs": [
             asdict(run) | {"made": iso(run.made, zone), "out_of_date": overview.is_out_of_date(run)}

@@ -66,13 +66,36 @@ def import_logs(
 @click.option(
     "--use/--leave-out", default=None, help="Leave it out of everything, or use it again. Nothing is deleted."
 )
-def source(campaign: Path, source_id: int, lag: float | None, use: bool | None) -> None:
-    """Set a source's lag, or leave it out."""
-    from app.editing import edit_source
+@click.option("--gps-time/--own-time", default=None, help="Move a recording onto GPS time, or back.")
+@click.option("--parse-again", is_flag=True, help="Rebuild a recording from its raw lines, with any read options.")
+@shared.read_options
+def source(
+    campaign: Path,
+    source_id: int,
+    lag: float | None,
+    use: bool | None,
+    gps_time: bool | None,
+    parse_again: bool,
+    **options: Any,
+) -> None:
+    """Set a source's lag, leave it out, or correct a recording."""
+    from app import editing
 
-    if lag is None and use is None:
-        raise click.UsageError("Give --lag, --leave-out or --use.")
-    edit_source(campaign, source_id, lag, use)
+    read = shared.to_read_options(**options)
+    if sum([lag is not None or use is not None, gps_time is not None, parse_again]) != 1 or (
+        read.to_json() and not parse_again
+    ):
+        raise click.UsageError(
+            "Give --lag, --leave-out or --use; or --gps-time; or --parse-again with any read options."
+        )
+    if parse_again:
+        parsed = editing.parse_again(campaign, source_id, read)
+        say("\n  ".join([f"{parsed.name}: {parsed.rows:,} rows.", *parsed.notes]))
+    elif gps_time is not None:
+        editing.use_gps_time(campaign, source_id, gps_time)
+    else:
+        editing.edit_source(campaign, source_id, lag, use)
+    say(f"Source {source_id} is changed. Runs that used it are out of date.")
 
 
 @click.command()

@@ -27,7 +27,9 @@ class Role:
     holds: str
     required: bool = True
 
-    def resolve(self, platforms: Sequence[Platform], name: str | None) -> Platform | None:
+    def resolve(
+        self, platforms: Sequence[Platform], with_data: Sequence[Platform], name: str | None
+    ) -> Platform | None:
         candidates = [platform for platform in platforms if platform.kind == self.kind]
         names = listed([platform.name for platform in candidates], "or")
         if name:
@@ -36,6 +38,7 @@ class Role:
                     return platform
             remedy = f"Set {self.setting} to {names}." if candidates else "Add it first."
             raise MissingInput(f"The campaign has no {self.kind} platform called {name!r}. {remedy}")
+        candidates = [platform for platform in candidates if platform in with_data] or candidates
         if len(candidates) > 1:
             raise MissingInput(f"The campaign has several {self.kind} platforms. Set {self.setting} to {names}.")
         if not candidates and self.required:

@@ -67,6 +67,7 @@ class Table:
         if len(frame):
             headings = {name: heading for name, heading in headings.items() if name in frame}
         printed = tuple(name for name in (headings if report_columns is None else report_columns) if name in headings)
+        printed = tuple(name for name in printed if name not in frame or frame[name].notna().any())
         return cls(title, frame.reindex(columns=list(headings)).reset_index(drop=True), headings, printed)
 
     def is_numeric(self, column: str) -> bool:

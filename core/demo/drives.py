@@ -76,5 +76,8 @@ def drive(start: int, random: np.random.Generator) -> pd.DataFrame:
             "relative_humidity": moist(water, water) * state.pressure / (10 * saturation_vapour_pressure(temperature)),
             "air_pressure": state.pressure + 0.33,
             "rain_rate": state.rain_rate,
+            "wind_speed": 0.4 * state.wind_speed,
+            "wind_direction": state.wind_direction,
+            "ch4_wet": moist(np.full(count, 2.02), water),
         }
     )

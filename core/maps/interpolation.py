@@ -7,6 +7,7 @@ from core.arrays import Floats, Integers
 from core.maps.grid import Grid
 
 _FOLDS = 5
+_MEAN_DISTANCE = 1.25  # to the corners, by weight, as a multiple of the reach
 # Four corners of a square share a circle, so either diagonal is a Delaunay edge. A slight shear picks the same one
 # on every computer, and leaves linear interpolation as it is.
 _SHEAR = np.array([[1, 0], [1e-4, 1]])
@@ -46,6 +47,14 @@ def _weights(known: Integers, wanted: Integers) -> tuple[Integers, Integers, Flo
     return inside, mesh.simplices[found[inside]], areas / areas.sum(axis=1, keepdims=True)
 
 
+def _nearby_weights(known: Integers, wanted: Integers, reach: float) -> tuple[Integers, Integers, Floats]:
+    """Without points whose value would come from far away, as in a long, thin triangle beside a bending street."""
+    inside, corners, shares = _weights(known, wanted)
+    distances = np.linalg.norm(known[corners] - wanted[inside, None], axis=2)
+    near = (distances * shares).sum(axis=1) <= _MEAN_DISTANCE * reach
+    return inside[near], corners[near], shares[near]
+
+
 class Interpolation:
     """From values in the sorted `measured` cells to every cell in their hull that is within `reach` [m] of one."""
 
@@ -53,7 +62,8 @@ class Interpolation:
         origin = np.min(grid.indices(measured), axis=1)
         points = np.column_stack(grid.indices(measured)) - origin
         empty = np.setdiff1d(grid.within(measured, reach), measured, assume_unique=True)
-        inside, self._corners, self._shares = _weights(points, np.column_stack(grid.indices(empty)) - origin)
+        wanted = np.column_stack(grid.indices(empty)) - origin
+        inside, self._corners, self._shares = _nearby_weights(points, wanted, reach / grid.size)
         cells = np.concatenate([measured, empty[inside]])
         self._order = np.argsort(cells)
         self.cells = cells[self._order]
@@ -66,8 +76,7 @@ class Interpolation:
         self._trials = []
         for fold in range(_FOLDS):
             held, kept = np.flatnonzero(fold_of == fold), np.flatnonzero(fold_of != fold)
-            held = held[KDTree(points[kept]).query(points[held])[0] * grid.size <= reach]
-            inside, corners, shares = _weights(points[kept], points[held])
+            inside, corners, shares = _nearby_weights(points[kept], points[held], reach / grid.size)
             self._trials.append((held[inside], kept[corners], shares))
 
     def fill(self, values: Floats) -> Floats:

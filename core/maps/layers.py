@@ -1,6 +1,6 @@
 """What can be drawn on a map: a grid of values, lines and named points."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -33,6 +33,12 @@ class GridLayer:
         cells = self.grid.cell_of(easting, northing)
         found = np.minimum(np.searchsorted(self.cells, cells), len(self.cells) - 1)
         return np.where(self.cells[found] == cells, self.values[found], np.nan)
+
+    def within(self, west: float, east: float, south: float, north: float) -> "GridLayer":
+        """The cells that touch this area."""
+        (easting, northing), size = self.grid.centres(self.cells), self.grid.size
+        seen = (easting > west - size) & (easting < east + size) & (northing > south - size) & (northing < north + size)
+        return replace(self, cells=self.cells[seen], values=self.values[seen])
 
     def raster(self, most: int = 2000) -> tuple[Floats, tuple[float, float, float, float]]:
         """The values as an image, row 0 in the south, and its bounds.

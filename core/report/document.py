@@ -1,7 +1,7 @@
 """A report as one HTML page that needs nothing else."""
 
 import base64
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 
@@ -12,6 +12,7 @@ from core.analysis.contract import Analysis, Scene
 from core.analysis.registry import find_analysis
 from core.analysis.result import Run
 from core.analysis.settings import summary
+from core.campaign import Source
 from core.edits import is_left_out, lag_of
 from core.overview import Overview
 from core.times import now, readable
@@ -42,7 +43,7 @@ class Section:
 class Document:
     overview: Overview
     sections: list[Section]
-    format_titles: Mapping[str, str]
+    source_title: Callable[[Source], str]
 
 
 def _interactive_map(section: Section) -> str:

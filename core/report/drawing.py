@@ -49,12 +49,28 @@ def hour_axis(axes: Axes, zone: tzinfo) -> None:
     axes.set(xlim=(0, 24), xlabel=f"Time of day ({zone_name(zone)})")
 
 
-def _draw_points(axes: Axes, layer: PointLayer, grid: GridLayer) -> None:
-    for x, y, label in zip(*grid.grid.projection.to_metres(layer.latitude, layer.longitude), layer.labels, strict=True):
-        marker, size = ("^", 7) if layer.name == "tower" else ("o", 9)
-        face = "white" if layer.name == "tower" else "none"
-        axes.plot(x, y, marker, markersize=size, markerfacecolor=face, markeredgecolor=PALETTE[1], markeredgewidth=1.3)
-        axes.annotate(label, (x, y), xytext=(5, 5), textcoords="offset points", weight="bold", path_effects=_HALO)
+def _draw_points(axes: Axes, layer: PointLayer, grid: GridLayer, spacing: float) -> None:
+    """Each label goes to the side where it is farthest from other points and labels; `spacing` [m] is its offset."""
+    points = np.column_stack(grid.grid.projection.to_metres(layer.latitude, layer.longitude))
+    sides = spacing * np.array([(np.cos(turn), np.sin(turn)) for turn in np.pi / 4 * np.arange(1, 9)])
+    marker, size, face = ("^", 7, "white") if layer.name == "tower" else ("o", 8, "none")
+    axes.plot(*points.T, marker, markersize=size, markerfacecolor=face, markeredgecolor=PALETTE[1], markeredgewidth=1.3)
+    taken = points
+    for point, label in zip(points, layer.labels, strict=True):
+        room = np.linalg.norm(point + sides[:, None] - taken, axis=2).min(axis=1)
+        place = point + sides[np.argmax(np.minimum(room, 0.99 * spacing))]
+        axes.text(
+            place[0],
+            place[1],
+            label,
+            ha="center",
+            va="center",
+            size=8.5,
+            weight="bold",
+            path_effects=_HALO,
+            clip_on=True,
+        )
+        taken = np.vstack([taken, place])
 
 
 def _draw_scale_and_north(axes: Axes, west: float, width: float) -> None:
@@ -79,7 +95,7 @@ def draw_maps(
     figure.set_figheight(min(7.9 / len(panels) * height / width, 5) + 0.7)
     row = figure.subplots(1, len(panels), squeeze=False)[0]
     for axes, (title, layer) in zip(row, panels.items(), strict=True):
-        image, extent = layer.raster(most=350)
+        image, extent = layer.raster(most=220)
         shown = axes.imshow(image, COLOUR_MAP, scale, origin="lower", extent=extent, interpolation="nearest")
         if isolines and min(image.shape) > 1 and np.ptp(layer.values) > 0:
             levels = MaxNLocator(4).tick_values(scale.vmin or 0, scale.vmax or 0)
@@ -89,10 +105,10 @@ def draw_maps(
             axes.plot(x, y, color="0.7", linewidth=0.4, alpha=0.6)
         for name in ("tower", layer.marks if marks else ""):
             if isinstance(points := scene.result.layers.get(name), PointLayer):
-                _draw_points(axes, points, layer)
+                _draw_points(axes, points, layer, 0.02 * len(panels) * width if len(panels) > 1 else 0.03 * width)
         _draw_scale_and_north(axes, west, width)
         axes.set(title=title, xlim=(west, west + width), ylim=(south, south + height), xticks=[], yticks=[])
-        axes.set_facecolor("#f2f3f5")
+        axes.set_facecolor("#dde1e7")
         axes.spines[:].set_visible(False)
     figure.set_layout_engine("compressed")
     figure.colorbar(shown, ax=row, label=label, extend="both", shrink=0.95)

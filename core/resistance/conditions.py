@@ -50,7 +50,7 @@ def _drying_notes(formula: str, street: gases.Dried, tower_wet: bool, below: flo
         effect = "Both are wet, so any difference in water passes for a flux."
         if not (street.wet and tower_wet):
             effect = (
-                f"The {'street' if street.wet else 'tower'} thus reads 1 to 3 % low (4 to 12 ppm of CO₂), and the "
+                f"The {'street' if street.wet else 'tower'} thus reads 1 to 3 % low, and the "
                 f"flux is too {'low' if street.wet else 'high'}, perhaps by more than its own size."
             )
         cause = f"Wet {formula} could not be converted to dry, as neither platform has water."

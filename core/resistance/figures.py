@@ -64,7 +64,7 @@ def readings(figure: Figure, scene: Scene, subject: str) -> None:
 
 
 def random_error(figure: Figure, scene: Scene, subject: str) -> None:
-    table = scene.result.tables["times_of_day"].rows
+    table = scene.result.tables["times_of_day"].rows.dropna(subset="usual_flux")
     gases = list(dict.fromkeys(table["gas"]))
     counts = np.arange(1, max(40, table["rounds"].max()) + 1)
     for axes, gas in zip(figure.subplots(1, len(gases), sharey=True, squeeze=False)[0], gases, strict=True):

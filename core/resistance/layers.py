@@ -69,7 +69,9 @@ def list_charts(result: Result, survey: Survey) -> list[Chart]:
                 f"{gas}_map",
                 f"{formula} flux map",
                 f"Mean of {rounds} in {survey.grid.size:g} m cells: along the route, and interpolated between "
-                "streets. Numbers rank the hot spots; T is the tower.",
+                "streets."
+                + " Numbers rank the hot spots." * (f"{gas}_hot_spots" in result.layers)
+                + " T is the tower." * ("tower" in result.layers),
                 "flux_map",
                 gas,
             )
@@ -94,7 +96,7 @@ def list_charts(result: Result, survey: Survey) -> list[Chart]:
     if len(result.tables["cell_sizes"].rows):
         caption = "Larger cells hold more readings each, at the cost of detail. Each round's cells count separately."
         charts.append(Chart("readings", "Readings per cell", caption, "readings"))
-    if survey.valid:
+    if result.tables["times_of_day"].rows["usual_flux"].notna().any():
         caption = "The random error falls with the square root of the number of rounds. Dots mark the rounds so far."
         charts.append(Chart("random_error", "Rounds needed", caption, "random_error"))
     return charts

@@ -11,6 +11,7 @@ from core.gases import forms
 from core.physics.constants import CO2_MOLAR_MASS
 from core.resistance.ensembles import can_normalise, median_and_error, neighbourhood_mean
 from core.resistance.survey import NO_TOWER, Survey, flux_unit
+from core.times import readable
 from core.variables import ENERGY_FLUX, FORMULAS, VARIABLES
 from core.wording import counted, listed, number
 
@@ -24,7 +25,7 @@ def _gas_values(survey: Survey, gas: str, rounds: pd.DataFrame) -> dict[str, Val
     mean, uncertainty = neighbourhood_mean(maps)
     measured = np.concatenate([one.measured.flux for one in maps])
     rounds = rounds[rounds[f"{gas}_flux"].notna()]
-    values = {f"{gas}_flux": Value(f"Mean {formula} flux", mean, unit, uncertainty, leads)}
+    values = {f"{gas}_flux": Value(f"Mean {formula} flux", mean, unit, uncertainty, leads or gas != "h2o")}
     if gas == "co2":
         mass = CO2_MOLAR_MASS * 1000
         values["co2_mass_flux"] = Value("Mean CO₂ flux by mass", mean * mass, "µg m⁻² s⁻¹", uncertainty * mass)
@@ -91,10 +92,9 @@ def findings(survey: Survey, result: Result) -> list[str]:
         sentences.append(sentence + ".")
         if len(own := spots[spots["gas"] == gas]):
             top = own.iloc[0]
-            sentences.append(
-                f"The strongest of {counted(len(own), formula + ' hot spot')} gives {number(top['flux'])} {unit}, "
-                f"at {top['latitude']:.5f}, {top['longitude']:.5f}."
-            )
+            which = f"strongest of {len(own)} {formula} hot spots" if len(own) > 1 else f"one {formula} hot spot"
+            place = f"{top['latitude']:.5f}, {top['longitude']:.5f}"
+            sentences.append(f"The {which} gives {number(top['flux'])} {unit}, at {place}.")
     return sentences
 
 
@@ -117,6 +117,20 @@ def _mixed_heights(survey: Survey) -> list[str]:
         places = "; ".join(f"{label} at {height:g} m" for label, height in heights.items())
         return [f"The tower's values come from different heights, which the method does not allow for: {places}."]
     return []
+
+
+def _mismatches(survey: Survey) -> list[str]:
+    found, tower = [], survey.tower
+    edges = [
+        int(edge) for key in tower.keys[:1] if len(one := tower.load(key)) for edge in (one.times[0], one.ends[-1])
+    ]
+    if edges and any(not edges[0] <= maps.air.round.middle <= edges[1] for maps in survey.rounds):
+        span = " to ".join(readable(edge, survey.zone) for edge in edges)
+        found.append(f"{tower.platform.name} has data from {span}, which leaves out some or all of the rounds.")
+    areas = [len(one.cells) for one in survey.maps(survey.gases[0])]
+    if areas and max(areas) > 4 * min(areas):
+        found.append("The rounds cover areas of very different size, yet each counts alike in the mean.")
+    return found
 
 
 def warnings(survey: Survey) -> list[str]:
@@ -144,7 +158,7 @@ def warnings(survey: Survey) -> list[str]:
     ]
     for gas in survey.street_only:
         found.append(f"{FORMULAS[gas]} is not mapped: the tower has none. Import it or type it (tower.{gas}).")
-    found += _mixed_heights(survey)
+    found += _mixed_heights(survey) + _mismatches(survey)
     emissivity, origin = survey.settings.surface_emissivity()
     if _uses_longwave(survey) and origin.startswith("the paper"):
         found.append(f"The emissivity {emissivity:g} is {origin}. Type your site's, or its land cover.")

@@ -19,7 +19,7 @@ from core.resistance.conditions import assess
 from core.resistance.round_maps import GasMap, RoundMaps, map_round
 from core.resistance.settings import ResistanceSettings, TowerValues
 from core.resistance.tower_comparison import TowerFlux, compare
-from core.resistance.validity import judge, lacking_for_resistance, standing_still
+from core.resistance.validity import doubts_about_track, judge, lacking_for_resistance
 from core.rounds import Round, find_rounds
 from core.series import Series, merge
 from core.times import MINUTE, SECOND, readable, to_datetime
@@ -159,7 +159,7 @@ def survey(inputs: Inputs, settings: ResistanceSettings, progress: Progress) -> 
         progress(0.05 + 0.9 * (span.number - 1) / len(spans), f"Round {span.number} of {len(spans)}")
         air = assess(span, mobile, tower, gases, settings)
         verdict = judge(air, gases[0], settings.rules, site)
-        verdict.cautions += standing_still(track, span)
+        verdict.cautions += doubts_about_track(track, span)
         rounds.append(map_round(air, verdict, _time_of_day(span, settings, zone), track, grid, settings))
     left_out = {gas: sum((maps.left_out[gas] for maps in rounds), Counter[str]()) for gas in gases}
     for gas in gases:

@@ -10,7 +10,7 @@ from core.analysis.result import Heading, Table
 from core.maps.grid import Grid
 from core.physics.air import molar_latent_heat
 from core.resistance import formulas
-from core.resistance.ensembles import TIMES_OF_DAY, can_normalise, median_and_error
+from core.resistance.ensembles import TIMES_OF_DAY, can_normalise, median_and_error, neighbourhood_mean
 from core.resistance.round_maps import RoundMaps
 from core.resistance.survey import Survey, flux_unit
 from core.variables import ENERGY_FLUX, FORMULAS, MOLAR_FLUX, VARIABLES
@@ -193,6 +193,8 @@ def _time_of_day_row(survey: Survey, gas: str, time_of_day: str, rounds: list[Ro
     fluxes = np.array([maps.gases[gas].mean for maps in rounds])
     usual = float(pd.Series([survey.tower_fluxes[gas].usual[maps.number] for maps in rounds]).mean())
     reference = float(fluxes.mean()) if isnan(usual) else usual
+    if isnan(usual) and abs(reference) <= neighbourhood_mean([maps.gases[gas] for maps in rounds])[1]:
+        reference = nan  # an error in per cent of nothing says nothing
     one_round = formulas.one_round_error(fluxes, reference, errors.round)
     needed = formulas.rounds_needed(one_round, errors.target)
     return {

@@ -5,15 +5,16 @@ from math import isnan
 
 import numpy as np
 
+from core.flags import IMPOSSIBLE_SPEED
 from core.physics.sun import solar_elevation
 from core.resistance.conditions import Conditions
 from core.resistance.settings import Rules
 from core.rounds import Round
 from core.series import stretches
-from core.times import HOUR, MINUTE
+from core.times import HOUR, MINUTE, SECOND
 from core.track import Track
 from core.variables import FORMULAS, VARIABLES
-from core.wording import listed, number
+from core.wording import counted, listed, number
 
 _LONG_ROUND = 2 * HOUR
 _LONG_STOP = 20 * MINUTE
@@ -39,8 +40,8 @@ def lacking_for_resistance(known: set[str]) -> list[str]:
     return [name for name in ("sensible_heat_flux", "air_temperature", *radiation) if name not in known]
 
 
-def judge(conditions: Conditions, lead_gas: str, rules: Rules, site: tuple[float, float]) -> Verdict:
-    """`site` is latitude and longitude."""
+def judge(conditions: Conditions, lead_gas: str, rules: Rules, site: tuple[float, float] | None) -> Verdict:
+    """`site` is latitude and longitude, if known."""
     tower, verdict = conditions.tower, Verdict()
     friction, heat, excess = tower["friction_velocity"], tower["sensible_heat_flux"], conditions.temperature_excess
     flag, rain = tower["stationarity_flag"], tower["rain"]
@@ -99,17 +100,27 @@ def judge(conditions: Conditions, lead_gas: str, rules: Rules, site: tuple[float
     if "h2o" in conditions.street and conditions.water_flag > rules.max_stationarity_flag:
         verdict.cautions.append("The tower's water flux was not stationary, so the H₂O map is doubtful.")
     round = conditions.round
-    if min(solar_elevation(time, *site) for time in (round.start, round.middle, round.end)) < 0:
+    if site and min(solar_elevation(time, *site) for time in (round.start, round.middle, round.end)) < 0:
         verdict.cautions.append("Driven at least partly in darkness; the method is meant for daytime mixing.")
     if round.end - round.start > _LONG_ROUND:
         verdict.cautions.append("Longer than two hours, yet one set of tower values serves the whole round.")
     return verdict
 
 
-def standing_still(track: Track, round: Round) -> list[str]:
-    """A caution if the round holds a stop so long that it was more likely a break between two."""
-    moving = track.times[(track.times >= round.start) & (track.times <= round.end) & ~(track.speed < _STANDING)]
-    moments = np.r_[round.start, moving, round.end]
+def doubts_about_track(track: Track, round: Round) -> list[str]:
+    """Cautions for leaps of the receiver, and for a stop so long that it was more likely a break between two rounds."""
+    rows, cautions = slice(*np.searchsorted(track.times, [round.start, round.end + 1])), []
+    metres, seconds = (
+        np.hypot(np.diff(track.easting[rows]), np.diff(track.northing[rows])),
+        np.diff(track.times[rows]) / SECOND,
+    )
+    if leaps := int(np.sum(metres > IMPOSSIBLE_SPEED / 2 * np.maximum(seconds, 1))):
+        cautions.append(
+            f"The track has {counted(leaps, 'leap')} too fast for any vehicle, so its positions are doubtful."
+        )
+    moments = np.r_[round.start, track.times[rows][~(track.speed[rows] < _STANDING)], round.end]
     if len(stretches(moments, moments, _LONG_STOP)) > 1:
-        return [f"It stands still for over {_LONG_STOP // MINUTE} minutes, and the tower's values meanwhile count too."]
-    return []
+        cautions.append(
+            f"It stands still for over {_LONG_STOP // MINUTE} minutes, and the tower's values meanwhile count too."
+        )
+    return cautions

@@ -4,7 +4,7 @@ import numpy as np
 
 from core.arrays import Floats, Times
 from core.errors import OpenQuestion
-from core.flags import Flag
+from core.flags import IMPOSSIBLE_SPEED, Flag
 from core.series import Channel
 from core.times import SECOND
 from core.units import Unit, convert, find_unit, units_of
@@ -13,7 +13,6 @@ from core.wording import listed, number
 from devices.log import Column
 
 _METRES_PER_DEGREE = 111_200
-_IMPOSSIBLE_SPEED = 100  # m s⁻¹
 
 
 def _share_plausible(values: Floats, unit: Unit, variable: Variable) -> float:
@@ -48,7 +47,8 @@ def doubt(column: Column) -> str | None:
     if not better or variable.measure.dimension not in ("temperature", "pressure", "fraction"):
         return None
     return (
-        f"{column.source} is about {number(float(np.median(values)), 4)}, which is implausible for {variable.name} in "
+        f"{column.source} is typically {number(float(np.median(values)), 4)}, which is implausible for "
+        f"{variable.name} in "
         f"{unit.symbol or 'its own unit'} but fits {listed(better, 'or')}. Say which it is, as in "
         f"--map '{column.source}={variable.name}:{better[-1] if variable.group == 'gas' else better[0]}', or give "
         f"--map '{column.source}=ignore'."
@@ -66,7 +66,7 @@ def to_channel(name: str, column: Column, rows: np.ndarray) -> Channel:
 
 
 def flag_positions(times: Times, channels: list[Channel]) -> None:
-    """Flag a receiver's 0°, 0°, and single fixes that leap away and back."""
+    """Flag a receiver's 0°, 0°, and fixes that are both reached and left impossibly fast."""
     by_name = {channel.variable: channel for channel in channels}
     if "latitude" not in by_name or "longitude" not in by_name:
         return
@@ -79,8 +79,8 @@ def flag_positions(times: Times, channels: list[Channel]) -> None:
         north = latitude.values[second] - latitude.values[first]
         east = (longitude.values[second] - longitude.values[first] + 180) % 360 - 180
         metres = _METRES_PER_DEGREE * np.hypot(north, east * np.cos(np.radians(latitude.values[first])))
-        return metres > _IMPOSSIBLE_SPEED * np.maximum(np.abs(times[second] - times[first]) / SECOND, 1)
+        return metres > IMPOSSIBLE_SPEED * np.maximum(np.abs(times[second] - times[first]) / SECOND, 1)
 
     before, here, after = rows[:-2], rows[1:-1], rows[2:]
-    flags[here[too_fast(before, here) & too_fast(here, after) & ~too_fast(before, after)]] = Flag.GPS_JUMP
+    flags[here[too_fast(before, here) & too_fast(here, after)]] = Flag.GPS_JUMP
     latitude.flags[:] = longitude.flags[:] = flags

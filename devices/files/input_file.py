@@ -46,13 +46,13 @@ class InputFile:
     opener: Callable[[], BinaryIO]
 
     @classmethod
-    def at(cls, path: Path) -> "InputFile":
+    def at(cls, path: Path, any_size: bool = False) -> "InputFile":
         if path.is_dir():
             raise ImportProblem(f"{path} is a folder. Name the files in it.")
         if not path.is_file():
             raise ImportProblem(f"There is no file {path}. Check the name and the folder.")
         size = path.stat().st_size
-        if size > limits.FILE_BYTES:
+        if size > limits.FILE_BYTES and not any_size:
             raise too_large(path.name)
         # A name that is not valid Unicode could be neither stored nor shown.
         name = path.name.encode(errors="surrogateescape").decode(errors="replace")

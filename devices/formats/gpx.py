@@ -4,10 +4,12 @@ import re
 from collections.abc import Iterator
 from datetime import UTC
 
+import numpy as np
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser, ParseError
 
 from core.errors import ImportProblem
+from core.maps.layers import LineLayer
 from devices.files.stamps import StampParser
 from devices.files.text import Text
 from devices.files.text_format import TextFormat, columns_of
@@ -26,17 +28,20 @@ _FIELDS: dict[str, tuple[str | None, str | None]] = {
 
 
 class _TrackPoints:
-    """An XML parser's target, which keeps the track points and nothing else."""
+    """An XML parser's target, which keeps points and nothing else. Each of the `breaks` adds an empty point."""
 
-    def __init__(self) -> None:
+    def __init__(self, tags: tuple[str, ...] = ("trkpt",), breaks: tuple[str, ...] = ()) -> None:
         self.points: list[dict[str, str]] = []
+        self._tags, self._breaks = tags, breaks
         self._point: dict[str, str] | None = None
         self._text: list[str] = []
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         self._text = []
-        if tag.rpartition("}")[2].lower() == "trkpt":
+        if (name := tag.rpartition("}")[2].lower()) in self._tags:
             self._point = {name.lower(): value for name, value in attributes.items()}
+        elif name in self._breaks:
+            self.points.append({})
 
     def data(self, text: str) -> None:
         if self._point is not None:
@@ -44,7 +49,7 @@ class _TrackPoints:
 
     def end(self, tag: str) -> None:
         name = tag.rpartition("}")[2].lower()
-        if self._point is not None and name == "trkpt":
+        if self._point is not None and name in self._tags:
             self.points.append(self._point)
             self._point = None
         elif self._point is not None:
@@ -79,27 +84,43 @@ def _recognise(text: Text) -> bool:
     return bool(re.search(r"<(\w+:)?gpx[\s>]", text.start[:20_000], re.IGNORECASE))
 
 
-def _read(text: Text, options: ReadOptions, remarks: Remarks) -> Iterator[Log]:
-    target, stamps, count = _TrackPoints(), StampParser(text.name, options.date_order, remarks), 0
-    parser = DefusedXMLParser(target=target)
+def _feed(text: Text, target: _TrackPoints, remarks: Remarks) -> Iterator[None]:
+    """Yields whenever `target` may have new points."""
+    parser, any_points = DefusedXMLParser(target=target), False
     try:
         for index, piece in enumerate(text.pieces()):
             # The text is decoded already, so the declaration, which may name another encoding, has to go.
             parser.feed(piece if index else re.sub(r"\A[^<]*(<\?xml.*?\?>)?", "", piece, count=1, flags=re.DOTALL))
-            count += len(target.points)
-            yield target.take(stamps)
+            any_points = any_points or any(target.points)
+            yield
         parser.close()
     except DefusedXmlException:
         raise ImportProblem(
             f"{text.name} defines XML entities, which are not expanded. Export the track again as plain GPX."
         ) from None
     except ParseError as error:
-        if not count + len(target.points):
+        if not any_points and not any(target.points):
             raise ImportProblem(f"{text.name} is not well-formed GPX ({error}). Export the track again.") from None
         remarks.warn(f"The file is cut off or damaged ({error}); only the points before that place are read.")
-    if not count + len(target.points):
+    if not any_points and not any(target.points):
         raise ImportProblem(f"{text.name} has no track points, only waypoints or a route. Export the recorded track.")
-    yield target.take(stamps)
+    yield
+
+
+def _read(text: Text, options: ReadOptions, remarks: Remarks) -> Iterator[Log]:
+    target, stamps = _TrackPoints(), StampParser(text.name, options.date_order, remarks)
+    for _ in _feed(text, target, remarks):
+        yield target.take(stamps)
+
+
+def read_planned_route(text: Text, name: str) -> LineLayer:
+    """The routes and tracks of a GPX file, which need no times."""
+    target, remarks = _TrackPoints(("trkpt", "rtept"), ("trkseg", "rte")), Remarks()
+    list(_feed(text, target, remarks))
+    latitude, longitude = (
+        [_number(point.get(axis, ""), remarks) for point in target.points] for axis in ("lat", "lon")
+    )
+    return LineLayer(name, text.name, np.array(latitude), np.array(longitude))
 
 
 FORMAT = TextFormat("gpx", "GPX track", _recognise, _read)

@@ -4,7 +4,6 @@ import re
 
 from core.flags import Flag
 from core.units import find_unit
-from core.variables import VARIABLES
 from devices.files.mapping import names, recognise, split_name
 from devices.log import Log, Remarks, key
 from devices.tables.layout import Layout
@@ -44,11 +43,9 @@ def _interpret(log: Log, remarks: Remarks) -> None:
             known = None
         recognise(column, known)
     # A heater that is switched off leaves the whole log cold, which is no warm-up.
-    cell = next((column.values for column in log.columns if column.variable == "cell_temperature"), None)
+    cell = log.values_of("cell_temperature")
     if cell is not None and (cell > WARM_CELL).any():
-        for column in log.columns:
-            if column.variable and VARIABLES[column.variable].group == "gas":
-                column.flag(cell <= WARM_CELL, Flag.WARM_UP)
+        log.flag_gases(cell <= WARM_CELL, Flag.WARM_UP)
     elif cell is not None and (cell <= WARM_CELL).any():
         remarks.warn(f"The cell stays below {WARM_CELL} °C: the analyser had not warmed up, or its heater was off.")
 

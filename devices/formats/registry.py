@@ -1,10 +1,26 @@
 """The formats that Fluxvan reads. The first to recognise a file reads it."""
 
-from devices.formats import ameriflux, eddypro, gpx, licor_8x0, nmea, picarro, plain_table, toa5, wxt
+from devices.formats import (
+    ameriflux,
+    eddypro,
+    gill,
+    gpx,
+    lgr,
+    li7500,
+    licor_8x0,
+    nmea,
+    picarro,
+    plain_table,
+    recording,
+    toa5,
+    wxt,
+)
 
-TEXT_FORMATS = (gpx.FORMAT, nmea.FORMAT, wxt.FORMAT)
+TEXT_FORMATS = (recording.FORMAT, gpx.FORMAT, nmea.FORMAT, wxt.FORMAT, gill.FORMAT)
 TABLE_FORMATS = (
     picarro.FORMAT,
+    lgr.FORMAT,
+    li7500.FORMAT,
     toa5.FORMAT,
     eddypro.FORMAT,
     ameriflux.FORMAT,

@@ -1,30 +1,17 @@
 """A file of Vaisala WXT messages, each after a logger's stamp. The sensor has no clock of its own."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
 
-from core.units import convert, find_unit
 from core.wording import listed
 from devices.files.stamps import StampParser, find_stamp, split_stamp
 from devices.files.text import Text
 from devices.files.text_format import TextFormat, columns_of
 from devices.log import BadLine, Log, Remarks
-from devices.messages.wxt import MESSAGE, VARIABLES_BY_CODE, parse_message
+from devices.messages.wxt import MESSAGE, VARIABLES_BY_CODE, in_one_unit, parse_message
 from devices.options import ReadOptions
-
-
-def in_one_unit(fields: Mapping[str, tuple[float, str | None]], units: dict[str, str | None]) -> dict[str, float]:
-    """Values in the unit that each field first had, which `units` remembers."""
-    values = {}
-    for code, (value, unit) in fields.items():
-        if units.get(code) is None:
-            units[code] = unit
-        elif unit and unit != units[code] and (now := find_unit(unit)) and (first := find_unit(units[code] or "")):
-            value = float(convert(np.array(value), now, first))
-        values[code] = value
-    return values
 
 
 def _stamp(line: str) -> str:

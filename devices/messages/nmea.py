@@ -2,12 +2,16 @@
 
 import re
 from dataclasses import dataclass
-from datetime import date
+from datetime import UTC, date
 
+import numpy as np
 import pynmea2
 
+from core.arrays import Times
+from core.flags import Flag
 from core.times import DAY, HOUR, MINUTE, SECOND
-from devices.log import BadLine
+from devices.files.text_format import columns_of
+from devices.log import BadLine, Log
 
 FIELDS: dict[str, tuple[str | None, str | None]] = {
     "lat": ("latitude", "°"),
@@ -21,6 +25,7 @@ FIELDS: dict[str, tuple[str | None, str | None]] = {
 }
 SENTENCE = re.compile(r"[$!][A-Z][A-Z0-9]{3,7},[^$*]*(\*[0-9A-Fa-f]{2})?")
 FEWEST_SATELLITES = 4
+_NO_TIME = np.iinfo(np.int64).min
 
 
 @dataclass(frozen=True)
@@ -80,3 +85,54 @@ def parse_sentence(text: str, needs_checksum: bool = True) -> Sentence | None:
         raise BadLine("wrong or missing checksum") from None
     except (ValueError, IndexError, OverflowError):
         raise BadLine("a malformed sentence") from None
+
+
+class Fixes:
+    """Gathers sentences into rows. Without RMC, each GGA is a row, dated by the last time that had a date."""
+
+    def __init__(self, leading: str) -> None:
+        self.leading = leading
+        self.last_known: int | None = None
+        self._moment: list[Sentence] = []
+        self._arrival = 0
+        self._rows: list[tuple[int, int, dict[str, float]]] = []
+
+    def add(self, sentence: Sentence, arrival: int = 0) -> None:
+        if sentence.kind == "ZDA":
+            if sentence.day is not None and sentence.time_of_day is not None:
+                self.last_known = sentence.day + sentence.time_of_day
+            return
+        if any(one.time_of_day != sentence.time_of_day or one.kind == sentence.kind for one in self._moment):
+            self.finish()
+        self._arrival = self._arrival if self._moment else arrival
+        self._moment.append(sentence)
+        if len(self._moment) == 2:
+            self.finish()
+
+    def finish(self) -> None:
+        moment, self._moment = sorted(self._moment, key=lambda one: one.kind == self.leading), []
+        if not moment or moment[-1].kind != self.leading:
+            return
+        lead, time = moment[-1], _NO_TIME
+        if lead.time_of_day is not None and lead.day is not None:
+            time = self.last_known = lead.day + lead.time_of_day
+        elif lead.time_of_day is not None and self.last_known is not None:
+            time = self.last_known + (lead.time_of_day - self.last_known + 12 * HOUR) % DAY - 12 * HOUR
+            self.last_known = time
+        values = {name: value for one in moment for name, value in one.values.items()}
+        if "lat" not in lead.values:
+            values = {name: value for name, value in values.items() if name in ("quality", "satellites")}
+        self._rows.append((time, self._arrival, values))
+
+    def take(self) -> tuple[Log, Times]:
+        """The rows so far, stamped with GPS time, and when the first sentence of each arrived."""
+        rows, self._rows = self._rows, []
+        stamps = np.array([row[0] for row in rows], np.int64).view("datetime64[us]")
+        log = Log(stamps, columns_of([row[2] for row in rows], FIELDS, ("lat", "lon")), UTC)
+        satellites, quality = log.column("satellites"), log.column("quality")
+        for column in log.columns[:2]:
+            if satellites:  # some receivers always write 0
+                column.flag((satellites.values > 0) & (satellites.values < FEWEST_SATELLITES), Flag.NO_FIX)
+            if quality:
+                column.flag(quality.values == 0, Flag.NO_FIX)
+        return log, np.array([row[1] for row in rows], np.int64)

@@ -1,7 +1,11 @@
 """Messages of Vaisala's WXT weather transmitters, in the ASCII protocol."""
 
 import re
+from collections.abc import Mapping
 
+import numpy as np
+
+from core.units import convert, find_unit
 from devices.log import BadLine
 
 MESSAGE = re.compile(r"(?<![0-9A-Za-z])[0-9A-Za-z]([Rr])[0-5](?=[,;\t\" ]+[A-Z][a-z]=)")
@@ -72,3 +76,15 @@ def parse_message(line: str) -> dict[str, tuple[float, str | None]] | None:
             raise BadLine("an unknown unit letter")
         fields[code] = (float("nan"), None) if letter == "#" else (float(parts[2]), _UNITS.get(code, {}).get(letter))
     return fields
+
+
+def in_one_unit(fields: Mapping[str, tuple[float, str | None]], units: dict[str, str | None]) -> dict[str, float]:
+    """Values in the unit that each field first had, which `units` remembers."""
+    values = {}
+    for code, (value, unit) in fields.items():
+        if units.get(code) is None:
+            units[code] = unit
+        elif unit and unit != units[code] and (now := find_unit(unit)) and (first := find_unit(units[code] or "")):
+            value = float(convert(np.array(value), now, first))
+        values[code] = value
+    return values

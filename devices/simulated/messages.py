@@ -23,14 +23,22 @@ def nmea_sentences(row: Any) -> list[str]:
     if isnan(row.latitude):
         return [_sentence(f"GPRMC,{clock},V,,,,,,,{day},,,N"), _sentence(f"GPGGA,{clock},,,,,0,00,,,M,,M,,")]
     place = f"{_degrees_and_minutes(row.latitude, 2, 'NS')},{_degrees_and_minutes(row.longitude, 3, 'EW')}"
+    speed, course, altitude = (
+        "" if isnan(one) else f"{one:.2f}" for one in (row.speed * 3600 / 1852, row.course, row.altitude)
+    )
     return [
-        _sentence(f"GPRMC,{clock},A,{place},{row.speed * 3600 / 1852:.2f},{row.course:.1f},{day},,,A"),
-        _sentence(f"GPGGA,{clock},{place},1,11,0.9,{row.altitude:.1f},M,45.0,M,,"),
+        _sentence(f"GPRMC,{clock},A,{place},{speed},{course},{day},,,A"),
+        _sentence(f"GPGGA,{clock},{place},1,11,0.9,{altitude},M,45.0,M,,"),
     ]
 
 
 def wxt_message(row: Any) -> str:
-    return (
-        f"0R0,Ta={row.air_temperature:.1f}C,Ua={row.relative_humidity:.1f}P,Pa={row.air_pressure * 10:.1f}H,"
-        f"Ri={row.rain_rate:.1f}M"
+    fields = (
+        ("Dm", row.wind_direction, "03.0f", "D"),
+        ("Sm", row.wind_speed, ".1f", "M"),
+        ("Ta", row.air_temperature, ".1f", "C"),
+        ("Ua", row.relative_humidity, ".1f", "P"),
+        ("Pa", row.air_pressure * 10, ".1f", "H"),
+        ("Ri", row.rain_rate, ".1f", "M"),
     )
+    return "0R0," + ",".join(f"{code}={value:{form}}{unit}" for code, value, form, unit in fields if not isnan(value))

@@ -22,7 +22,7 @@ class _DetailsForm(FormDialog):
         self.country = QLineEdit(country_of_zone(zone) or "", maxLength=2, placeholderText="Two letters, for holidays")
         self.people, self.notes = QLineEdit(), QPlainTextEdit(tabChangesFocus=True)
         self.notes.setFixedHeight(80)
-        self.zone.currentTextChanged.connect(lambda name: self.country.setText(country_of_zone(name) or ""))
+        self.zone.currentTextChanged.connect(self._suggest_country)
         self.form = QFormLayout(verticalSpacing=8)
         self.form.addRow("Name", self.name)
         self.form.addRow("Time zone", self.zone)
@@ -31,6 +31,10 @@ class _DetailsForm(FormDialog):
         self.form.addRow("People", self.people)
         self.form.addRow("Notes", self.notes)
         self.set_content(self.form)
+
+    def _suggest_country(self, zone: str) -> None:
+        if not self.country.isModified():
+            self.country.setText(country_of_zone(zone) or "")
 
     def details(self) -> dict[str, str]:
         if not self.name.text().strip():

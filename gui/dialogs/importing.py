@@ -1,7 +1,6 @@
 """Importing logs: each is read first, so that the user sees what will go in, and where."""
 
 from dataclasses import dataclass, field
-from datetime import tzinfo
 from functools import partial
 from pathlib import Path
 
@@ -9,9 +8,10 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QComboBox, QHeaderView, QProgressBar, QTreeWidgetItem, QWidget
 
 from app.campaigns import add_streets
-from app.importing import Imported, ImportRequest, import_files, likely_platform_kind
+from app.importing import NO_OVERLAP, Imported, ImportRequest, earlier_import, import_files, likely_platform_kind
 from core.campaign import PLATFORM_KINDS, PlatformKind
 from core.errors import FluxvanError, OpenQuestion
+from core.overview import Overview
 from core.progress import Progress
 from core.times import readable
 from core.wording import counted
@@ -43,8 +43,19 @@ class Candidate:
     platform_chosen: bool = False
 
 
-def _inspect(path: Path, options: ReadOptions, zone: tzinfo, progress: Progress) -> Reading:
-    return inspect_file(InputFile.at(path), options, zone, progress)
+def _inspect(path: Path, options: ReadOptions, overview: Overview, progress: Progress) -> Reading:
+    """As the import will read it: a file that is there already keeps the choices made for it."""
+    file = InputFile.at(path)
+    earlier = earlier_import(overview, file)
+    reading = inspect_file(
+        file,
+        ReadOptions.from_json(earlier.options).updated(options) if earlier else options,
+        overview.details.zone,
+        progress,
+    )
+    if earlier:
+        reading.remarks.warnings.insert(0, f"This file is in the campaign already, as {earlier.name}.")
+    return reading
 
 
 class ImportDialog(FormDialog):
@@ -98,14 +109,14 @@ class ImportDialog(FormDialog):
         candidate.pending = True
         candidate.item.setText(_CONTENT, "Reading…")
         self._update_button()
-        work = partial(_inspect, candidate.path, candidate.options, self.session.overview.details.zone)
+        work = partial(_inspect, candidate.path, candidate.options, self.session.overview)
         done = partial(self._was_read, candidate)
         self.session.read(f"Reading {candidate.path.name}", work, done, self._topic(candidate), done)
 
     def _was_read(self, candidate: Candidate, outcome: Reading | BaseException) -> None:
         candidate.pending, zone = False, self.session.overview.details.zone
         if isinstance(outcome, Reading):
-            candidate.reading, candidate.problem = outcome, outcome.obstacle()
+            candidate.reading, candidate.problem, candidate.options = outcome, outcome.obstacle(), outcome.options
         else:
             candidate.problem = outcome
         text = "Needs your answer below" if isinstance(candidate.problem, OpenQuestion) else "Cannot be read: see below"
@@ -180,6 +191,10 @@ class ImportDialog(FormDialog):
         self.session.tell(
             f"Imported {counted(new, 'file')}.{known}{overlap} See the traces under Review, or run an analysis."
         )
+        if apart := [
+            f"{one.source.name}: {note}" for one in imported for note in one.notes if note.startswith(NO_OVERLAP)
+        ]:
+            self.session.message.emit(" ".join(apart), True)
         self.succeed()
 
     def fail(self, error: BaseException) -> None:

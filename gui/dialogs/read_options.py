@@ -94,8 +94,10 @@ class ReadOptionsPanel(QWidget):
         asked = problem.option if isinstance(problem, OpenQuestion) else ""
         for name, box in {"timezone": self.zone, **self.boxes}.items():
             restyle(box, "asked", name == asked)
-        show_text(self.question, describe_failure(problem) if problem else "")
         notes = [note for note in reading.notes() if note not in str(problem)] if reading else []
+        unread = [for_window(note) for note in notes if note.startswith("Not read")]
+        notes = [note for note in notes if not note.startswith("Not read")]
+        show_text(self.question, "\n\n".join([describe_failure(problem), *unread] if problem else unread))
         self.notes.setText("\n\n".join(map(for_window, notes)))
 
         selected = before.source if (before := self._selected()) else None

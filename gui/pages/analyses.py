@@ -1,7 +1,7 @@
 """The Analyses page: a form built from the settings, past runs, and the result."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeySequence
+from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QListWidgetItem, QStackedWidget
 
 from app.running import LoadedRun, load_run, run_analysis
@@ -39,7 +39,7 @@ class AnalysesPage(Page):
         self._forms: dict[str, SettingsForm] = {}
         self._form_stack = QStackedWidget()
         self.run_button = button("Run", self._run, "primary")
-        self.run_button.setShortcut(QKeySequence("Ctrl+R"))
+        QShortcut(QKeySequence("Ctrl+R"), self, self._run)
         self.run_button.setToolTip("Ctrl+R")
         self.runs = item_list()
         self.runs.setFixedHeight(92)
@@ -72,6 +72,7 @@ class AnalysesPage(Page):
         name, overview = self.choice.currentData(), self.session.overview
         analysis, form = find_analysis(name), self.form
         self._form_stack.setCurrentIndex(list(self._forms).index(name))
+        self.problem.hide()
         self._question.setText(analysis.question)
         for role in analysis.roles:
             form.offer(role.setting, [platform.name for platform in overview.platforms if platform.kind == role.kind])
@@ -115,10 +116,11 @@ class AnalysesPage(Page):
 
     def _set_running(self, running: bool) -> None:
         self._running = running
-        self.run_button.setEnabled(not running)
-        self.run_button.setText("Running…" if running else "Run")
+        self.run_button.setText("Running…" if running else "Run")  # not disabled, which would pass the focus on
 
     def _run(self) -> None:
+        if self._running:
+            return
         self.problem.hide()
         try:
             name, values = self.choice.currentData(), self.form.values()

@@ -15,7 +15,7 @@ from app.campaigns import add_note
 from core.campaign import Platform, Source
 from core.edits import is_left_out, lag_of
 from core.times import readable
-from devices.formats.registry import TITLES
+from devices.protocols.registry import source_title
 from gui.dialogs.campaign import DetailsDialog
 from gui.dialogs.platform import PlatformDialog
 from gui.pages.page import MARGIN, Page
@@ -102,7 +102,7 @@ class CampaignPage(Page):
                     parent,
                     [source.name + " (left out)" * left_out, *span, f"{source.rows:,}", f"{lag:g}" if lag else ""],
                 )
-                item.setToolTip(0, tip(f"{source.name}\n{TITLES.get(source.format, source.format)}"))
+                item.setToolTip(0, tip(f"{source.name}\n{source_title(source)}"))
                 for index in (3, 4):
                     item.setTextAlignment(index, _RIGHT)
                 for index in range(5) if left_out else ():

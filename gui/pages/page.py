@@ -20,6 +20,9 @@ class Page(QWidget):
     def refresh(self) -> None:
         raise NotImplementedError
 
+    def release(self) -> None:
+        """Let go of ports and threads, before the page is closed."""
+
     def _campaign_changed(self) -> None:
         self._behind = not self.isVisible()
         if not self._behind:

@@ -99,7 +99,7 @@ class ReviewPage(Page):
             widget.setVisible(data.track is not None)
         if data.track:
             self.map.show_streets(data.streets, data.track.projection)
-            self.map.route.setData(*data.track.line(spacing=max(len(data.track.times) / 4000, 3)))
+            self.map.show_route(*data.track.line(spacing=max(len(data.track.times) / 4000, 3)))
         self._colour_route()
         if is_new:
             self._zoom_to_round()

@@ -12,6 +12,8 @@ _KINDS = {
     ".fluxvan": "Fluxvan campaign",
     ".csv": "CSV table",
     ".geojson": "GeoJSON",
+    ".gpx .geojson": "Route",
+    ".mbtiles .tif .tiff": "Base map",
     ".html": "Web page",
     ".png": "PNG picture",
     ".svg": "SVG drawing",
@@ -19,27 +21,32 @@ _KINDS = {
 }
 
 
-def last_folder() -> Path:
-    folder = Path(str(preferences().value("folder", user_documents_path())))
+def last_folder(purpose: str = "saving") -> Path:
+    folder = Path(
+        str(preferences().value(f"folder/{purpose}", preferences().value("folder/saving", user_documents_path())))
+    )
     return folder if folder.is_dir() else Path.home()
 
 
-def _remember(path: Path) -> Path:
-    preferences().setValue("folder", str(path.parent))
+def remember_folder(path: Path, purpose: str = "saving") -> Path:
+    preferences().setValue(f"folder/{purpose}", str(path.parent))
     return path
 
 
 def _filters(endings: Sequence[str]) -> dict[str, str]:
-    return {f"{_KINDS.get(ending, ending)} (*{ending})": ending for ending in endings}
+    """Endings with spaces between them share one filter."""
+    return {f"{_KINDS.get(ending, ending)} (*{ending.replace(' ', ' *')})": ending for ending in endings}
 
 
 def ask_to_open(parent: QWidget, title: str, endings: Sequence[str] = ()) -> list[Path]:
     """One file with one of `endings`, or else any number of any kind."""
     if endings:
-        names = [QFileDialog.getOpenFileName(parent, title, str(last_folder()), ";;".join(_filters(endings)))[0]]
+        names = [
+            QFileDialog.getOpenFileName(parent, title, str(last_folder("opening")), ";;".join(_filters(endings)))[0]
+        ]
     else:
-        names = QFileDialog.getOpenFileNames(parent, title, str(last_folder()))[0]
-    return [_remember(Path(name)) for name in names if name]
+        names = QFileDialog.getOpenFileNames(parent, title, str(last_folder("opening")))[0]
+    return [remember_folder(Path(name), "opening") for name in names if name]
 
 
 def safe_name(text: str) -> str:
@@ -54,4 +61,6 @@ def ask_to_save(parent: QWidget, title: str, stem: str, endings: Sequence[str]) 
     name, chosen = QFileDialog.getSaveFileName(parent, title, str(suggestion), ";;".join(filters))
     if not name:
         return None
-    return _remember(Path(name if Path(name).suffix.lower() in endings else name + filters.get(chosen, endings[0])))
+    return remember_folder(
+        Path(name if Path(name).suffix.lower() in (*endings, *_KINDS) else name + filters.get(chosen, endings[0]))
+    )

@@ -3,7 +3,7 @@
 from functools import cache
 
 import pyqtgraph as pg
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QMargins, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QLinearGradient, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
@@ -25,7 +25,7 @@ class MapFurniture(QWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         self.metres_per_pixel = 1.0
         self.legend: tuple[str, float, float] | None = None  # title, lowest and highest value
-        self.readout = ""
+        self.readout = self.credit = ""
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
@@ -34,6 +34,12 @@ class MapFurniture(QWidget):
             self._paint_scale_and_north(painter)
             if self.legend:
                 self._paint_legend(painter, *self.legend)
+            if self.credit:
+                text = self.fontMetrics().elidedText(self.credit, Qt.TextElideMode.ElideRight, self.width() - 20)
+                size = self.fontMetrics().size(0, text).grownBy(QMargins(5, 1, 5, 1))
+                box = QRectF(self.width() - size.width() - 1, 1, size.width(), size.height())
+                self._plate(painter, box)
+                painter.drawText(box, _CENTRE, text)
             if self.readout:
                 box = QRectF(
                     _PAD, _PAD, self.fontMetrics().horizontalAdvance(self.readout) + 14, self.fontMetrics().height() + 8

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QMouseEvent, QResizeEvent
+from PySide6.QtGui import QColor, QMouseEvent, QResizeEvent, QShowEvent
+from PySide6.QtWidgets import QApplication
 
 from core.arrays import Floats
 from core.decimation import mean_image
@@ -13,6 +14,7 @@ from core.maps.layers import GridLayer, LineLayer, PointLayer, colour_range
 from core.maps.projection import Projection
 from core.wording import with_unit
 from gui.theme import theme
+from gui.widgets.base_map_item import BaseMapItem
 from gui.widgets.map_furniture import MapFurniture, colour_map
 
 _PIXEL = 2  # screen pixels to a pixel of the image of readings
@@ -28,6 +30,7 @@ class MapView(pg.GraphicsView):
         self.view.setLimits(minXRange=10, maxXRange=2e7)
         self.setCentralItem(self.view)
         self.furniture = MapFurniture(self)
+        self.base_map = BaseMapItem(self.view, self.furniture)
         self.image = pg.ImageItem(axisOrder="row-major", lut=colour_map().getLookupTable(nPts=255))
         self.streets, self.route = (pg.PlotCurveItem(connect="finite", antialias=True) for _ in range(2))
         self.cursor_mark = pg.ScatterPlotItem(size=15, brush=None)
@@ -36,6 +39,7 @@ class MapView(pg.GraphicsView):
             self.view.addItem(item)
         self._points: list[pg.GraphicsObject] = []
         self._readings: tuple[Floats, Floats, Floats] | None = None
+        self._grid: GridLayer | None = None
         self._whole: QRectF | None = None
         self._moved_by_hand = False
         self.setMinimumSize(300, 220)
@@ -54,6 +58,9 @@ class MapView(pg.GraphicsView):
         self.cursor_mark.setPen(pg.mkPen(colours.mark, width=3))
 
     def show_streets(self, streets: Sequence[LineLayer], projection: Projection) -> None:
+        """This also sets the projection of the base map."""
+        self.base_map.epsg = projection.epsg
+        self.base_map.refresh()
         degrees = [
             np.concatenate([getattr(one, axis) for one in streets] or [[]]) for axis in ("latitude", "longitude")
         ]
@@ -81,18 +88,22 @@ class MapView(pg.GraphicsView):
         self.image.setImage(image, levels=self.furniture.legend[1:], autoLevels=False)
         self.image.setRect(QRectF(west, south, east - west, north - south))
 
-    def show_grid(self, layer: GridLayer | None) -> None:
-        self._readings = None
-        self.furniture.legend = (with_unit(layer.title, layer.unit), *colour_range(layer.values)) if layer else None
+    def show_route(self, easting: Floats, northing: Floats) -> None:
+        self.route.setData(easting, northing)
+
+    def show_grid(self, layer: GridLayer | None, levels: tuple[float, float] | None = None) -> None:
+        self._readings, self._grid = None, layer
+        self.furniture.legend = (
+            (with_unit(layer.title, layer.unit), *(levels or colour_range(layer.values))) if layer else None
+        )
         self.image.setZValue(0)
-        self._set_image(*layer.raster()) if layer else self.image.clear()
-        self.furniture.update()
+        self._draw_image()
 
     def show_readings(self, easting: Floats, northing: Floats, values: Floats, title: str) -> None:
-        self._readings = easting, northing, values
+        self._readings, self._grid = (easting, northing, values), None
         self.furniture.legend = (title, *colour_range(values[:: len(values) // 50_000 + 1])) if len(values) else None
         self.image.setZValue(3)
-        self._view_changed()
+        self._draw_image()
 
     def show_cursor(self, easting: float, northing: float) -> None:
         self.cursor_mark.setData(*(([], []) if np.isnan(easting) else ([easting], [northing])))
@@ -106,10 +117,13 @@ class MapView(pg.GraphicsView):
         if np.isfinite(easting).any():
             west, east, south, north = (limit(axis) for axis in (easting, northing) for limit in (np.nanmin, np.nanmax))
             margin = max(0.05 * max(east - west, north - south), 30)
-            self._whole = QRectF(west, south, east - west, north - south).adjusted(
-                -margin, -3.5 * margin, margin, margin
+            self.show_area(
+                QRectF(west, south, east - west, north - south).adjusted(-margin, -3.5 * margin, margin, margin)
             )
-            self.show_whole()
+
+    def show_area(self, area: QRectF) -> None:
+        self._whole = area
+        self.show_whole()
 
     def show_whole(self) -> None:
         self._moved_by_hand = False
@@ -119,15 +133,29 @@ class MapView(pg.GraphicsView):
     def _note_move(self) -> None:
         self._moved_by_hand = True
 
+    def is_dragged(self) -> bool:
+        return QApplication.mouseButtons() != Qt.MouseButton.NoButton
+
     def _view_changed(self) -> None:
-        (west, east), (south, north) = self.view.viewRange()
-        self.furniture.metres_per_pixel = (east - west) / max(self.view.width(), 1)
+        self.furniture.metres_per_pixel = self.view.viewRect().width() / max(self.view.width(), 1)
+        self.base_map.refresh()
+        self._draw_image()
+
+    def _draw_image(self) -> None:
+        """Of what is in view only, so that a long drive costs no more than a short one."""
+        bounds = tuple(edge for axis in self.view.viewRange() for edge in axis)
+        shape = max(int(self.view.height()) // _PIXEL, 1), max(int(self.view.width()) // _PIXEL, 1)
         if self._readings is not None and self.furniture.legend:
-            shape = max(int(self.view.height()) // _PIXEL, 1), max(int(self.view.width()) // _PIXEL, 1)
-            self._set_image(mean_image(*self._readings, (west, east, south, north), shape), (west, east, south, north))
-        elif self._readings is not None:
+            self._set_image(mean_image(*self._readings, bounds, shape), bounds)
+        elif self._grid is not None and len((seen := self._grid.within(*bounds)).cells):
+            self._set_image(*seen.raster(max(shape)))
+        else:
             self.image.clear()
         self.furniture.update()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self.base_map.refresh()
 
     def _mouse_moved(self, position: QPointF) -> None:
         place = self.view.mapSceneToView(position)

@@ -4,13 +4,13 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
-from app.editing import edit_source
+from app.editing import edit_source, use_gps_time
 from app.exporting import TABLE_ENDINGS, export_original, export_platform
 from core.campaign import Platform, Source
-from core.edits import is_left_out, lag_of
+from core.edits import clock_shift, is_left_out, lag_of
 from core.errors import FluxvanError
 from core.wording import counted
-from devices.formats.registry import TITLES
+from devices.protocols.registry import source_title
 from gui.dialogs.platform import PlatformDialog
 from gui.messages import for_window
 from gui.session import Session
@@ -60,7 +60,14 @@ class SelectionPanel(QWidget):
         lag.setToolTip("A positive lag moves readings earlier. Positions never move.")
         lag.returnPressed.connect(lambda: self._set_lag(source, lag))
         use = button("Use again" if left_out else "Leave out", lambda: self._edit(source, use=left_out), name="use")
-        kind = TITLES.get(source.format, source.format) + ", simulated" * source.simulated
+        clock = row(STRETCH)
+        if (recording := overview.recording_of(source)) and recording.clock_offset is not None:
+            moved = clock_shift(overview.edits, source.id) != 0
+            move = button("Move back" if moved else "Move to GPS time", lambda: self._use_gps_time(source, not moved))
+            clock = row(
+                (label(f"GPS time was {recording.clock_offset:+,.1f} s from the computer's.", wrap=True), 1), move
+            )
+        kind = source_title(source) + ", simulated" * source.simulated
         self._content.addLayout(
             column(
                 label(f"{kind}: {'; '.join(overview.variable_labels(source))}.", wrap=True),
@@ -70,6 +77,7 @@ class SelectionPanel(QWidget):
                     button("Apply", lambda: self._set_lag(source, lag), name="apply_lag"),
                     STRETCH,
                 ),
+                clock,
                 row(use, button("Save the original…", lambda: self._save_original(source)), STRETCH),
                 label("\n\n".join(map(for_window, source.notes)), "quiet", wrap=True),
                 spacing=10,
@@ -78,6 +86,9 @@ class SelectionPanel(QWidget):
 
     def _edit(self, source: Source, lag: float | None = None, use: bool | None = None) -> None:
         self.session.change("Saving", lambda path, _: edit_source(path, source.id, lag, use))
+
+    def _use_gps_time(self, source: Source, use: bool) -> None:
+        self.session.change("Saving", lambda path, _: use_gps_time(path, source.id, use))
 
     def _set_lag(self, source: Source, edit: NumberEdit) -> None:
         try:

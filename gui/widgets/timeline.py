@@ -5,7 +5,7 @@ from PySide6.QtGui import QMouseEvent
 
 from core.overview import Overview
 from core.times import SECOND
-from devices.formats.registry import TITLES
+from devices.protocols.registry import source_title
 from gui.theme import theme
 from gui.widgets.time_axis import TimeAxis, style_axes
 
@@ -33,9 +33,7 @@ class Timeline(pg.PlotWidget):
         lanes: dict[str, list[tuple[int, int]]] = {}
         for platform in self._overview.platforms:
             for source in self._overview.sources_in_use(platform):
-                lanes.setdefault(f"{platform.name[:20]} · {TITLES.get(source.format, source.format)}", []).extend(
-                    source.spans
-                )
+                lanes.setdefault(f"{platform.name[:20]} · {source_title(source)}", []).extend(source.spans)
         self.clear()
         self.setBackground(theme.colours.surface)
         style_axes(self.plotItem)
@@ -50,6 +48,7 @@ class Timeline(pg.PlotWidget):
         left.setWidth(max((self.fontMetrics().horizontalAdvance(name) for name in lanes), default=0) + 20)
         self.setFixedHeight(min(len(lanes), 10) * _LANE + 62)
         self.setYRange(0.5 - max(len(lanes), 1), 0.6, padding=0)
+        self._axis.setRange(*self._axis.range)  # its zone may have changed
         self.enableAutoRange(x=True)
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:

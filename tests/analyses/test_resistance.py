@@ -217,6 +217,7 @@ def test_what_is_missing_is_named_with_its_remedy(cli):
     assert "tower.co2=" in cli.fails("run", cli.campaign, "resistance")
     assert "time zone" in cli.fails("run", cli.campaign, "resistance", *(f"--set={one}" for one in TYPED))
     cli.ok("platform", cli.campaign, "bike", "--kind", "mobile")
+    cli.load("bike", drive(X, Y))
     assert "mobile_platform to van or bike" in cli.fails("run", cli.campaign, "resistance")
 
 

@@ -52,6 +52,12 @@ def test_importing_again_with_another_zone_corrects_the_first_import(cli):
     assert cli.export("--platform", "van").to_numpy().tolist() == [["2024-05-01T04:30:00+00:00", 400]]
 
 
+def test_a_gas_log_that_misses_the_track_is_pointed_out(cli):
+    cli.new()
+    cli.load("van", DRIVE.drop(columns="co2"))
+    assert "check its time zone" in cli.load("van", "time,co2\n2024-06-18 17:30:00,400\n2024-06-18 17:30:01,400\n")
+
+
 def test_the_original_bytes_come_back(cli):
     cli.new()
     content = DRIVE.to_csv(index=False).encode("utf-16")

@@ -76,6 +76,7 @@ def test_a_failed_export_leaves_the_earlier_file(ran):
     assert ".csv" in ran.fails("export", ran.campaign, ran.campaign, "--platform", "van")
     assert "cannot be written" in ran.fails("export", ran.campaign, out / "inside.csv", "--platform", "van")
     assert out.read_text() == "earlier"
+    assert "imported as source 2" in ran.fails("export", ran.campaign, ran.folder / "log.csv", "--run", 1)
 
 
 def test_positions_are_interpolated_only_when_asked(cli):

@@ -46,9 +46,22 @@ def test_a_plane_is_interpolated_exactly(pairs):
     assert not interpolation.error(plane(measured)) > 1e-6
 
 
-def test_the_middle_of_a_wide_ring_stays_empty():
-    ring = cells_of([(c, r) for c in range(21) for r in range(21) if {c, r} & {0, 20}])
-    assert len(Interpolation(GRID, ring, 100).cells) == 21**2 - 9**2
+def test_blocks_are_filled_but_the_middle_of_a_wide_ring_stays_empty():
+    def ring(side):
+        return cells_of([(c, r) for c in range(side + 1) for r in range(side + 1) if {c, r} & {0, side}])
+
+    assert len(Interpolation(GRID, ring(10), 100).cells) == 11**2
+    columns, rows = GRID.indices(Interpolation(GRID, ring(20), 100).cells)
+    assert np.maximum(abs(columns - 10), abs(rows - 10)).min() >= 5
+
+
+def test_a_far_source_does_not_leak_along_a_bending_street():
+    """The street's two ends are 2 km apart and high; the line between them passes 40 m from its clean middle."""
+    street = cells_of([(c, 0 if 0 < c < 100 else 2) for c in range(101)])
+    interpolation = Interpolation(GRID, street, 100)
+    columns, _ = GRID.indices(interpolation.cells)
+    filled = interpolation.fill(np.where(GRID.indices(street)[1] == 2, 100.0, 0.0))
+    assert filled[abs(columns - 50) < 30].max() == 0
 
 
 def test_cross_validated_error_of_pure_noise():
@@ -58,8 +71,9 @@ def test_cross_validated_error_of_pure_noise():
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_interpolation_agrees_with_scipy(seed):
+def test_interpolation_agrees_with_scipy(seed, monkeypatch):
     """Sheared alike, so that both pick the same diagonals. The last seeds follow a long, thin route."""
+    monkeypatch.setattr("core.maps.interpolation._MEAN_DISTANCE", np.inf)
     random = np.random.default_rng(seed)
     pairs = random.integers(0, 40, (150, 2)) if seed < 4 else np.cumsum(random.integers(-1, 3, (400, 2)), axis=0)
     measured = np.unique(cells_of(pairs))

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 import pytest
 from PySide6.QtCore import QPointF, Qt
-from PySide6.QtGui import QColor, QImage
 from PySide6.QtWidgets import QLabel
 
 from app import campaigns
@@ -19,11 +18,7 @@ from gui.messages import for_window
 from gui.theme import DARK, theme
 from gui.window import PAGES
 from tests.support import blocks, drive, tower
-
-
-def pixels_of(widget, colour):
-    image = widget.grab().toImage().convertToFormat(QImage.Format.Format_RGB32)
-    return int((np.frombuffer(image.constBits(), np.uint32) == QColor(colour).rgb()).sum())
+from tests.window.painting import pixels_of
 
 
 def new_campaign(user, folder, zone="UTC"):
@@ -122,8 +117,13 @@ def test_an_edit_marks_the_run_and_a_past_run_brings_back_its_settings(user, dem
     analyses = user.go("analyses")
     assert "Out of date" in analyses.result.notice.text()
     user.type(user.find("cell_size"), "2")
-    user.click(analyses.run_button)
-    assert "from 5 to 1000 m" in analyses.problem.text()
+    user.window.activateWindow()
+    user.qtbot.waitUntil(user.window.isActiveWindow)
+    for _ in range(2):
+        analyses.problem.clear()
+        user.qtbot.keyClick(user.find("cell_size"), Qt.Key.Key_R, Qt.KeyboardModifier.ControlModifier)
+        user.wait()
+        assert "from 5 to 1000 m" in analyses.problem.text()
     analyses.form.set_values({"cell_size": 40, "by_round": {"5": {"rain": 0}}})
     user.click(analyses.run_button)
     assert analyses.result.loaded.scene.result.values["valid_rounds"].value == 7

@@ -1,0 +1,60 @@
+"""The rig: the instruments to record, saved so that the next morning takes one click."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from app.opening import open_campaign
+from core.campaign import Platform
+from core.errors import CampaignProblem, FluxvanError
+from db import catalogue, recordings
+from db.store import Store
+from devices.live.instrument import FOLLOWED_FILE, Instrument
+from devices.live.ports import check_address, identity_of
+from devices.protocols.registry import find_protocol
+
+
+def read_rig(store: Store) -> list[Instrument]:
+    return [Instrument.from_json(stored) for stored in recordings.rig(store)]
+
+
+def saved_rig(path: Path) -> list[Instrument]:
+    with open_campaign(path) as store:
+        return read_rig(store)
+
+
+def checked(instruments: Sequence[Instrument]) -> list[Instrument]:
+    """With each USB adapter's identity, and each followed file's whole path."""
+    ports = [one.identity or one.port for one in instruments]
+    for one, port in zip(instruments, ports, strict=True):
+        find_protocol(one.protocol)
+        check_address(one.port)
+        if ports.count(port) > 1:
+            raise FluxvanError(f"Two instruments are set to {one.port}. Each needs a port of its own.")
+    return [
+        replace(one, port=str(Path(one.port).expanduser().absolute()))
+        if one.protocol == FOLLOWED_FILE
+        else replace(one, identity=one.identity or identity_of(one.port))
+        for one in instruments
+    ]
+
+
+def platform_of(store: Store, instrument: Instrument, add_missing: bool) -> Platform:
+    """A platform that is added is a tower for a followed file, else mobile."""
+    known = {platform.name.casefold(): platform for platform in catalogue.platforms(store)}
+    if platform := known.get(instrument.platform.casefold()):
+        return platform
+    if not add_missing:
+        raise CampaignProblem(f"The campaign has no platform {instrument.platform!r}. Add it with `fluxvan platform`.")
+    platform = Platform(instrument.platform, "tower" if instrument.protocol == FOLLOWED_FILE else "mobile")
+    platform.validate()
+    return catalogue.save_platform(store, platform)
+
+
+def write_rig(store: Store, instruments: Sequence[Instrument], add_platforms: bool) -> None:
+    recordings.save_rig(store, [(platform_of(store, one, add_platforms).id, one.to_json()) for one in instruments])
+
+
+def save_rig(path: Path, instruments: Sequence[Instrument]) -> None:
+    with open_campaign(path) as store, store.transaction():
+        write_rig(store, checked(instruments), add_platforms=True)

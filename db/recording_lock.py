@@ -1,0 +1,57 @@
+"""The mark of a campaign that is being recorded into: a lock that the system drops when the recorder dies."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from core.errors import CampaignProblem
+
+
+def _lock_file(path: Path) -> Path:
+    return Path(f"{path.resolve()}-recording")
+
+
+def being_recorded_problem(path: Path) -> CampaignProblem:
+    return CampaignProblem(
+        f"{path.name} is being recorded into, and can only be read meanwhile. Stop the recording first."
+    )
+
+
+@contextmanager
+def _holding(file: Path, wait: float) -> Iterator[None]:
+    lock = FileLock(file, timeout=wait, thread_local=False)
+    while lock.acquire() and not file.exists():  # its last holder removed it meanwhile
+        lock.release()
+    try:
+        yield
+    finally:
+        with suppress(OSError):  # Windows keeps a file that is open
+            file.unlink()
+        lock.release()
+
+
+@contextmanager
+def recording_lock(path: Path) -> Iterator[None]:
+    try:
+        with _holding(_lock_file(path), wait=1):  # long enough for another program's look
+            yield
+    except Timeout:
+        raise being_recorded_problem(path) from None
+    except OSError as error:
+        raise CampaignProblem(
+            f"Nothing can be recorded beside {path}: {error.strerror}. Move it to a local disk."
+        ) from None
+
+
+def is_being_recorded(path: Path) -> bool:
+    try:
+        if _lock_file(path).exists():
+            with _holding(_lock_file(path), wait=0):
+                return False
+    except Timeout:
+        return True
+    except OSError:  # a read-only folder, where nobody records
+        pass
+    return False

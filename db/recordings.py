@@ -1,0 +1,65 @@
+"""Recordings, marked rounds and the saved rig."""
+
+from typing import Any
+
+from core.campaign import Edit, MarkedRound, RecordingInfo
+from core.edits import ROUNDS
+from db import catalogue, codec
+from db.store import Store
+
+
+def rig(store: Store) -> list[dict[str, Any]]:
+    """Each instrument's settings, with its platform's present name."""
+    sql = "SELECT settings, name FROM instruments JOIN platforms ON platforms.id = platform_id ORDER BY instruments.id"
+    return [codec.from_json(settings) | {"platform": name} for settings, name in store.database.execute(sql)]
+
+
+def save_rig(store: Store, instruments: list[tuple[int, dict[str, Any]]]) -> None:
+    """Each with its platform's id."""
+    store.database.execute("DELETE FROM instruments")
+    rows = [{"platform_id": platform, "settings": codec.to_json(settings)} for platform, settings in instruments]
+    store.database.table("instruments").insert_all(rows)
+
+
+def recordings(store: Store) -> list[RecordingInfo]:
+    rows = store.database.query("SELECT * FROM recordings ORDER BY source_id")
+    return [RecordingInfo(instrument=codec.from_json(row.pop("instrument")), **row) for row in rows]
+
+
+def any_unfinished(store: Store) -> bool:
+    return store.database.execute("SELECT 1 FROM recordings WHERE finished IS NULL").fetchone() is not None
+
+
+def add_recording(store: Store, source_id: int, instrument: dict[str, Any]) -> None:
+    store.database.table("recordings").insert({"source_id": source_id, "instrument": codec.to_json(instrument)})
+
+
+def finish_recording(store: Store, source_id: int, time: int) -> None:
+    store.database.table("recordings").update(source_id, {"finished": time})
+
+
+def set_clock_offset(store: Store, began: int, seconds: float) -> None:
+    """For every instrument of the recording that began then, as they share one clock."""
+    sql = "UPDATE recordings SET clock_offset = ? WHERE source_id IN (SELECT id FROM sources WHERE added = ?)"
+    store.database.execute(sql, [seconds, began])
+
+
+def marked_rounds(store: Store) -> list[MarkedRound]:
+    """Those of the edits in force."""
+    rows = store.database.query(
+        'SELECT platform_id, source_id, start, "end", label, excluded FROM rounds JOIN edits ON edits.id = edit_id '
+        "WHERE undone IS NULL ORDER BY start"
+    )
+    return [MarkedRound(excluded=bool(row.pop("excluded")), **row) for row in rows]
+
+
+def start_round(store: Store, platform_id: int, source_id: int, time: int, author: str) -> None:
+    """It is on the clock of the recording `source_id`, and has no length until it is ended."""
+    edit = catalogue.add_edit(
+        store, Edit(ROUNDS, platform_id, source_id, reason="marked while recording", author=author)
+    )
+    store.database.table("rounds").insert({"edit_id": edit, "start": time, "end": time, "label": "", "excluded": False})
+
+
+def end_open_round(store: Store, time: int) -> None:
+    store.database.execute('UPDATE rounds SET "end" = max(?, start + 1) WHERE "end" = start', [time])

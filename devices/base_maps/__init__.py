@@ -1,0 +1,1 @@
+"""Pictures to draw under a map."""

@@ -1,0 +1,16 @@
+"""What every kind of base map offers."""
+
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+Picture = NDArray[np.uint8]  # RGBA, row 0 in the north
+Bounds = tuple[float, float, float, float]  # west, east, south, north
+
+
+class BaseMap(Protocol):
+    attribution: str
+
+    def render(self, epsg: int, bounds: Bounds, width: int, height: int) -> Picture:
+        """Transparent where the map has nothing."""

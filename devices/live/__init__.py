@@ -1,0 +1,1 @@
+"""Recording: links to instruments, a listener for each, and the recorder that hands their lines to a sink."""

@@ -1,0 +1,83 @@
+"""One instrument of a rig: what it speaks, where it is plugged in, and which platform it is on."""
+
+import re
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
+
+from core.edits import MAX_LAG
+from core.errors import FluxvanError
+from core.wording import suggestion
+from devices.options import ColumnMap, ReadOptions
+
+FOLLOWED_FILE = "file"
+_KEYS = ("baud", "lag", "silence", "platform", "map", "timezone", "date-order", "stamp", "simulated")
+
+
+@dataclass(frozen=True)
+class Instrument:
+    protocol: str
+    port: str  # a serial port, socket://HOST:PORT, or a file, folder or pattern to follow
+    platform: str = ""
+    baud: int | None = None  # the protocol's usual one if None
+    lag: float = 0.0  # s
+    silence: float | None = None  # s without a reading that count as a fault; found from the readings if None
+    identity: str = ""  # of a USB adapter, by which it is found again
+    simulated: bool = False
+    options: ReadOptions = field(default_factory=ReadOptions)
+
+    def __post_init__(self) -> None:
+        if self.baud is not None and not 300 <= self.baud <= 4_000_000:
+            raise FluxvanError(f"{self.baud} is not a baud rate. Usual ones are 4800, 9600, 19200 and 115200.")
+        if not abs(self.lag) <= MAX_LAG or (self.silence is not None and not 0.5 <= self.silence <= MAX_LAG):
+            raise FluxvanError("Give the lag and the longest silence in seconds, such as 6.")
+
+    @property
+    def label(self) -> str:
+        return f"{self.protocol}@{self.port}"
+
+    @classmethod
+    def parse(cls, text: str, platform: str) -> "Instrument":
+        """From PROTOCOL@PORT, and settings such as ,baud=4800 after it."""
+        protocol, _, rest = text.partition("@")
+        port, *settings = re.split(r",(?=[a-z-]+=)", rest)
+        if not port.strip():
+            raise FluxvanError(f"--device {text} is not of the form PROTOCOL@PORT, such as li840@COM3.")
+        found = cls(protocol.strip().lower(), port.strip(), platform)
+        for setting in settings:
+            try:
+                found = found._with(*setting.split("=", 1))
+            except ValueError:
+                raise FluxvanError(f"--device {text}: {setting} is not valid. See `fluxvan record --help`.") from None
+        return found
+
+    def _with(self, name: str, value: str) -> "Instrument":
+        choices = {
+            "date-order": ("dmy", "mdy", "ymd"),
+            "stamp": ("start", "middle", "end"),
+            "simulated": ("true", "false"),
+        }
+        if name not in _KEYS:
+            raise FluxvanError(f"A device has no setting {name!r}. {suggestion(name, _KEYS)}")
+        if value not in choices.get(name, [value]):
+            raise ValueError(value)
+        readers: dict[str, Any] = {
+            "baud": int,
+            "lag": float,
+            "silence": float,
+            "platform": str,
+            "simulated": "true".__eq__,
+        }
+        if name in readers:
+            return replace(self, **{name: readers[name](value)})
+        option: dict[str, Any] = (
+            {"maps": (ColumnMap.parse(value),)} if name == "map" else {name.replace("-", "_"): value}
+        )
+        return replace(self, options=self.options.updated(ReadOptions(**option)))
+
+    def to_json(self) -> dict[str, Any]:
+        return vars(self) | {"options": self.options.to_json()}
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> "Instrument":
+        known = {one.name: stored[one.name] for one in fields(cls) if one.name in stored}
+        return cls(options=ReadOptions.from_json(known.pop("options", {})), **known)

@@ -1,0 +1,231 @@
+"""The recorder: it gathers what the listeners heard and hands it to a sink four times a second."""
+
+import threading
+import traceback
+from collections import deque
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Protocol
+
+from core.campaign import LogEntry
+from core.errors import FluxvanError
+from core.series import Block, concatenate
+from core.times import SECOND
+from devices.live.awake import staying_awake
+from devices.live.clock import SteadyClock
+from devices.live.instrument import Instrument
+from devices.live.listener import Health, Listener
+
+ROUND_START, ROUND_END = "round-start", "round-end"
+LITTLE_ROOM = 500 * 2**20  # bytes; about ten days of a usual rig
+MOST_HELD = 512 * 2**20  # bytes kept in memory while the disk takes none
+_TICK = 0.25  # s
+_SERIES_EVERY = 30 * SECOND  # they can be rebuilt from the raw lines, and larger blocks pack better
+_SERIES_ROWS = 20_000
+_OFFSET_WORTH_SAYING = 2.0  # s
+
+
+class Sink(Protocol):
+    """Each method stores all that it is given or nothing, and raises `FluxvanError` in the second case."""
+
+    def store_lines(self, lines: Sequence[bytes], entries: Sequence[LogEntry]) -> None: ...
+
+    def store_series(
+        self, blocks: Sequence[Block | None], notes: Sequence[list[str]], offset: float | None
+    ) -> None: ...
+
+    def finish(self, time: int) -> None: ...
+
+    def room(self) -> int:
+        """Free bytes on its disk."""
+
+
+@dataclass
+class _Tray:
+    """What one instrument has waiting for the sink."""
+
+    lines: list[bytes] = field(default_factory=list)
+    blocks: list[Block] = field(default_factory=list)
+    rows_heard: int = 0
+    rows_on_disk: int = 0
+    fault_since: int | None = None
+
+
+@dataclass(frozen=True)
+class InstrumentStatus:
+    instrument: Instrument
+    title: str
+    health: Health
+    rows_on_disk: int
+    bad_lines: int
+    latest: dict[str, float]
+
+
+@dataclass(frozen=True)
+class Status:
+    """`alarms` need the operator now; `cautions` can wait for the next stop."""
+
+    instruments: list[InstrumentStatus]
+    alarms: list[str]
+    cautions: list[str]
+
+
+class Recorder:
+    """The sink is opened, used and closed on one thread of the recorder's, apart from all reading and drawing."""
+
+    def __init__(
+        self,
+        instruments: Sequence[Instrument],
+        open_sink: Callable[[int], AbstractContextManager[Sink]],
+        on_block: Callable[[Instrument, Block], object] = lambda instrument, block: None,
+        on_entry: Callable[[LogEntry], object] = lambda entry: None,
+    ) -> None:
+        self.clock = SteadyClock()
+        self.began = self.clock.now()
+        self.listeners = [Listener(one, self.clock, partial(on_block, one)) for one in instruments]
+        self._open_sink, self._on_entry = open_sink, on_entry
+        self._trays = [_Tray() for _ in instruments]
+        self._entries: deque[LogEntry] = deque()
+        self._writer = threading.Thread(target=self._write, name="fluxvan-recorder", daemon=True)
+        self._ready, self._stopping = threading.Event(), threading.Event()
+        self.failure: BaseException | None = None
+        self._disk_problem, self._room, self._held, self.lines_dropped = "", LITTLE_ROOM, 0, 0
+        self._last_commit = self._last_series = self.began
+        self._awake_problem = ""
+
+    def start(self) -> None:
+        self._writer.start()
+        self._ready.wait()
+        if self.failure:
+            raise self.failure
+        for listener in self.listeners:
+            listener.start()
+
+    def stop(self) -> list[bytes]:
+        """Returns each instrument's lines that could not be stored, which as a rule is none."""
+        for listener in self.listeners:
+            listener.stopping.set()
+        for listener in self.listeners:
+            listener.join(3)  # a hung driver must not hold up the others' last lines
+        self._stopping.set()
+        self._writer.join()
+        self._collect()
+        return [b"".join(tray.lines) for tray in self._trays]
+
+    def note(self, kind: str, text: str, time: int | None = None) -> None:
+        """Into the log book, at this moment unless `time` is given."""
+        entry = LogEntry(self.clock.now() if time is None else time, kind, text)
+        self._entries.append(entry)
+        self._on_entry(entry)
+
+    @property
+    def clock_offset(self) -> float | None:
+        """GPS time less the recording's [s]."""
+        return next((one.decoder.clock_offset for one in self.listeners if one.decoder.clock_offset is not None), None)
+
+    def status(self) -> Status:
+        instruments = [
+            InstrumentStatus(
+                one.instrument,
+                one.protocol.title,
+                one.health(),
+                tray.rows_on_disk,
+                sum(one.decoder.remarks.rejected.copy().values()),
+                one.latest.copy(),
+            )
+            for one, tray in zip(self.listeners, self._trays, strict=True)
+        ]
+        alarms = [f"{one.title}: {one.health.text}." for one in instruments if one.health.state == "fault"]
+        if self._disk_problem or self.clock.now() - self._last_commit > 3 * SECOND:
+            kept = f"{self.lines_dropped:,} lines are lost" if self.lines_dropped else "Readings wait in memory"
+            alarms.insert(0, f"NOT SAVING. {self._disk_problem or 'The disk does not answer.'} {kept}.")
+        cautions = [f"Only {self._room // 2**20} MB are free on the disk."] * (self._room < LITTLE_ROOM)
+        if abs(offset := self.clock_offset or 0) > _OFFSET_WORTH_SAYING:
+            cautions.append(
+                f"This computer's clock is {abs(offset):,.0f} s {'behind' if offset > 0 else 'ahead of'} GPS time."
+            )
+        return Status(instruments, alarms, cautions + [self._awake_problem] * bool(self._awake_problem))
+
+    def _write(self) -> None:
+        try:
+            with self._open_sink(self.began) as sink, staying_awake() as self._awake_problem:
+                self._ready.set()
+                while not self._stopping.wait(_TICK):
+                    self._watch()
+                    self._save(sink, everything=False)
+                if self._save(sink, everything=True):
+                    sink.finish(self.clock.now())
+        except BaseException as error:  # noqa: BLE001 (`start` raises it, or `status` and `stop` report it)
+            self.failure, self._disk_problem = error, str(error)
+        finally:
+            self._ready.set()
+
+    def _watch(self) -> None:
+        if jump := self.clock.jump():
+            self.note("clock", f"The computer's clock jumped by {jump:+,.0f} s. The recording's stamps run on evenly.")
+        for listener, tray in zip(self.listeners, self._trays, strict=True):
+            health, name = listener.health(), listener.instrument.label
+            if health.state == "fault" and tray.fault_since is None:
+                tray.fault_since = listener.last_reading or self.began
+                self.note("gap", f"Gap begins in {name}: {health.text}.", max(tray.fault_since, self.began))
+            elif (
+                health.state != "fault"
+                and tray.fault_since is not None
+                and (listener.last_reading or 0) > tray.fault_since
+            ):
+                self.note("gap", f"Gap ends in {name}, after {(self.clock.now() - tray.fault_since) / SECOND:,.0f} s.")
+                tray.fault_since = None
+
+    def _collect(self) -> None:
+        for listener, tray in zip(self.listeners, self._trays, strict=True):
+            for _ in range(len(listener.outbox)):
+                item = listener.outbox.popleft()
+                if self._held > MOST_HELD:
+                    self.lines_dropped += item.count(b"\n") if isinstance(item, bytes) else 0
+                elif isinstance(item, bytes):
+                    tray.lines.append(item)
+                    self._held += len(item)
+                else:
+                    tray.blocks.append(item)
+                    tray.rows_heard += len(item.times)
+
+    def _save(self, sink: Sink, everything: bool) -> bool:
+        """Whether it all went to disk. What did not stays for the next try."""
+        self._collect()
+        try:
+            self._room = sink.room()
+            self._save_lines(sink)
+            waiting = sum(len(block.times) for tray in self._trays for block in tray.blocks)
+            if everything or waiting > _SERIES_ROWS or self.clock.now() - self._last_series > _SERIES_EVERY:
+                self._save_series(sink)
+        except Exception as error:  # noqa: BLE001 (whatever went wrong, the next try may work)
+            if not self._disk_problem:
+                if not isinstance(error, FluxvanError):
+                    traceback.print_exc()
+                self.note("disk", f"Saving stopped: {error}")
+            self._disk_problem = str(error)
+            return False
+        if self._disk_problem:
+            lost = f"{self.lines_dropped:,} lines were lost" if self.lines_dropped else "nothing was lost"
+            self.note("disk", f"Saving works again; {lost}.")
+            self._disk_problem = ""
+        return True
+
+    def _save_lines(self, sink: Sink) -> None:
+        entries = [self._entries[index] for index in range(len(self._entries))]
+        if entries or self._held:
+            sink.store_lines([b"".join(tray.lines) for tray in self._trays], entries)
+        for _ in entries:
+            self._entries.popleft()
+        for tray in self._trays:
+            tray.lines, tray.rows_on_disk = [], tray.rows_heard
+        self._held, self._last_commit = 0, self.clock.now()
+
+    def _save_series(self, sink: Sink) -> None:
+        blocks = [concatenate(tray.blocks) if tray.blocks else None for tray in self._trays]
+        sink.store_series(blocks, [one.decoder.remarks.sentences() for one in self.listeners], self.clock_offset)
+        for tray in self._trays:
+            tray.blocks = []
+        self._last_series = self.clock.now()

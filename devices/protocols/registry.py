@@ -1,0 +1,32 @@
+"""The protocols that Fluxvan records."""
+
+from core.campaign import Source
+from core.errors import FluxvanError
+from core.wording import suggestion
+from devices.formats.registry import TITLES
+from devices.live.instrument import Instrument
+from devices.protocols import delimited, followed_file, gill, lgr, li840, li7500, nmea, picarro, wxt
+from devices.protocols.protocol import Decoder, Protocol
+
+PROTOCOLS = {
+    module.PROTOCOL.name: module.PROTOCOL
+    for module in (li840, nmea, wxt, picarro, li7500, gill, lgr, delimited, followed_file)
+}
+
+
+def find_protocol(name: str) -> Protocol:
+    if name not in PROTOCOLS:
+        raise FluxvanError(f"There is no protocol {name!r}. {suggestion(name, PROTOCOLS)}")
+    protocol: Protocol = PROTOCOLS[name]
+    return protocol
+
+
+def decoder_for(instrument: Instrument) -> Decoder:
+    return find_protocol(instrument.protocol).decoder(instrument)
+
+
+def source_title(source: Source) -> str:
+    """What a source is, in words, be it a file or a recording."""
+    if source.kind == "recording" and source.format in PROTOCOLS:
+        return f"{find_protocol(source.format).title}, recorded"
+    return TITLES.get(source.format, source.format)

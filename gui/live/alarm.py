@@ -1,0 +1,54 @@
+"""An alarm that is heard. Qt's beep is silent on many laptops, so the system's own player comes first."""
+
+import io
+import shutil
+import subprocess
+import sys
+import tempfile
+import wave
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtWidgets import QApplication
+
+_RATE = 22_050
+_PLAYERS = ("afplay", "pw-play", "paplay", "aplay")
+
+
+def siren_wav() -> bytes:
+    """Two falling tones, twice, in the range that carries over an engine."""
+    seconds = np.arange(_RATE // 6) / _RATE
+    fade = np.minimum(1, 100 * np.minimum(seconds, seconds[::-1]))
+    samples = np.concatenate([fade * np.sin(2 * np.pi * pitch * seconds) for pitch in (1760, 1320) * 2])
+    output = io.BytesIO()
+    with wave.open(output, "wb") as sound:
+        sound.setparams((1, 2, _RATE, 0, "NONE", ""))
+        sound.writeframes((28_000 * samples).astype("<i2").tobytes())
+    return output.getvalue()
+
+
+class Siren:
+    def __init__(self) -> None:
+        self._player = next(filter(None, map(shutil.which, _PLAYERS)), None)
+        self._playing: subprocess.Popen[bytes] | None = None
+        self._file: Path | None = None
+        with suppress(OSError):  # written now, since a full disk is one of the things that it sounds for
+            self._folder = tempfile.TemporaryDirectory(prefix="fluxvan-alarm-")
+            Path(self._folder.name, "alarm.wav").write_bytes(siren_wav())
+            self._file = Path(self._folder.name, "alarm.wav")
+
+    def sound(self) -> None:
+        if sys.platform == "win32" and self._file:
+            import winsound
+
+            winsound.PlaySound(str(self._file), winsound.SND_FILENAME | winsound.SND_ASYNC)
+            return
+        ending = self._playing.poll() if self._playing else 0
+        if not self._player or not self._file or ending:
+            QApplication.beep()
+        if self._player and self._file and ending is not None:
+            with suppress(OSError):
+                self._playing = subprocess.Popen(
+                    [self._player, self._file], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+                )

@@ -1,0 +1,184 @@
+"""What the operator sees while recording. It only looks at the recording, which never waits for it."""
+
+import time
+from functools import partial
+
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QLineEdit, QStackedWidget, QWidget
+
+from app.loading import first_to_show
+from app.recording import MARKERS, Recording
+from core.analysis.settings import build, summary
+from core.errors import FluxvanError
+from core.platform_data import SeriesKey
+from core.resistance.live import LiveMap
+from core.resistance.settings import ResistanceSettings
+from core.times import MINUTE, SECOND, readable
+from devices.live.listener import Listener
+from gui.background import Background
+from gui.live.alarm import Siren
+from gui.live.cards import InstrumentCard
+from gui.live.live_map_panel import LiveMapPanel
+from gui.live.terminal import Terminal
+from gui.session import describe_failure
+from gui.widgets.basics import button, column, label, panel, row, scrolling, show_text, split
+from gui.widgets.settings_form import SettingsForm
+from gui.widgets.traces import TraceStack
+
+_TICK = 250  # ms
+_MAP_EVERY, _SIREN_EVERY, _QUIET_FOR = 1.0, 3.0, 120.0  # s
+_TRACE_SPAN = 5 * MINUTE
+
+
+class Dashboard(QWidget):
+    alarms_changed = Signal(str)
+
+    def __init__(self, recording: Recording, settings: ResistanceSettings, stop: QWidget) -> None:
+        super().__init__()
+        self.recording, self.settings, self.siren = recording, settings, Siren()
+        self.elapsed, self.latest_entry, self.cautions = (
+            label(role="figure"),
+            label(wrap=True),
+            label(role="notice", wrap=True),
+        )
+        self.round_button = button("", recording.toggle_round, "large")
+        self.note = QLineEdit(placeholderText="Note (N)")
+        markers = [
+            button(f"{key}  {text}", partial(recording.mark, text), "large")
+            for key, text in enumerate(MARKERS, start=1)
+        ]
+        self.alarm, self.quiet_button = label(wrap=True), button("Quiet for 2 min (Q)", self._quieten)
+        self._alarm_strip = panel(row((self.alarm, 1), self.quiet_button, margin=6))
+        self._alarm_strip.setObjectName("alarm")
+        self.cards = [InstrumentCard(partial(self._open_terminal, one)) for one in recording.recorder.listeners]
+        self.traces, self.map_panel = TraceStack(), LiveMapPanel()
+        self.map_panel.streets = recording.streets
+        self._left = QStackedWidget()
+        self._left.addWidget(self.traces)
+        self._left.addWidget(self._tower_form())
+        self.setLayout(
+            column(
+                row(stop, self.elapsed, self.round_button, *markers, (self.note, 1)),
+                row(*self.cards),
+                self._alarm_strip,
+                self.cautions,
+                (split((panel(column((self._left, 1), self.latest_entry, spacing=5)), 1), (self.map_panel, 1)), 1),
+                spacing=6,
+            )
+        )
+        for widget in (stop, self.round_button, *markers, self.quiet_button):
+            widget.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # a bump on the space bar must not stop the recording
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        keys = {"R": self.round_button.animateClick, "N": self.note.setFocus, "Q": self._quieten, "Esc": self.setFocus}
+        for key, action in (
+            keys | {str(index): one.animateClick for index, one in enumerate(markers, start=1)}
+        ).items():
+            QShortcut(QKeySequence(key), self, action)
+        self.note.returnPressed.connect(self._write_note)
+        self.map_panel.tower_button.toggled.connect(self._left.setCurrentIndex)
+
+        self._shown: list[SeriesKey] = []
+        self._known: list[SeriesKey] = []
+        self._alarms: list[str] = []
+        self._next_map = self._next_siren = 0.0
+        self.mapper = Background(self)
+        self.mapper.done.connect(self._show_map)
+        self.mapper.failed.connect(self._map_failed)
+        self.timer = QTimer(self, interval=_TICK)
+        self.timer.timeout.connect(self.tick)
+        self.timer.start()
+        self._show_status()
+
+    def _tower_form(self) -> QWidget:
+        self.form, self._form_problem = (
+            SettingsForm(ResistanceSettings, ["mobile_platform", "tower_platform"]),
+            label(role="problem", wrap=True),
+        )
+        self.form.set_values(self.settings.model_dump(mode="json"))
+        self._form_problem.hide()
+        self.apply_button = button("Use these values", self._apply_settings, "primary")
+        return panel(column((scrolling(self.form), 1), self._form_problem, self.apply_button, margin=8), "card")
+
+    def _apply_settings(self) -> None:
+        try:
+            self.settings = build(ResistanceSettings, self.form.values())
+        except FluxvanError as error:
+            return show_text(self._form_problem, describe_failure(error))
+        changed = [
+            f"{text} {value}"
+            for text, value, differs in summary(ResistanceSettings, self.settings.model_dump())
+            if differs
+        ]
+        self.recording.note(f"For the live map: {'; '.join(changed) or 'default settings'}.")
+        self._form_problem.hide()
+        self.map_panel.tower_button.setChecked(False)
+        self.setFocus()
+
+    def _write_note(self) -> None:
+        self.recording.note(self.note.text())
+        self.note.clear()
+        self.setFocus()
+
+    def _open_terminal(self, listener: Listener) -> None:
+        Terminal(self, listener).show()
+
+    def _quieten(self) -> None:
+        self._next_siren = time.monotonic() + _QUIET_FOR
+
+    def tick(self) -> None:
+        self._show_status()
+        if self.isVisible():
+            self.draw_traces()
+            if time.monotonic() >= self._next_map and not self.mapper.busy:
+                settings, variable = self.settings, self.map_panel.variable
+                self.mapper.request(lambda: (self.recording.live_map(settings, variable), variable))
+
+    def _show_status(self) -> None:
+        recording = self.recording
+        status, seconds = (
+            recording.recorder.status(),
+            (recording.recorder.clock.now() - recording.recorder.began) // SECOND,
+        )
+        self.elapsed.setText(f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}")
+        self.round_button.setText(
+            f"R  End round {recording.rounds}" if recording.in_round else f"R  Start round {recording.rounds + 1}"
+        )
+        for card, one in zip(self.cards, status.instruments, strict=True):
+            card.show_status(one)
+        show_text(self.cautions, " ".join(status.cautions))
+        if entries := [entry for entry in recording.entries.copy() if entry.kind != "recording"]:
+            self.latest_entry.setText(
+                f"{readable(entries[-1].time, recording.zone, seconds=True)[11:]}  {entries[-1].text[:90]}"
+            )
+        self.alarm.setText("  ".join(status.alarms)[:400])
+        self._alarm_strip.setVisible(bool(status.alarms))
+        is_new = len(status.alarms) > len(self._alarms)  # a further fault ends any quiet
+        if status.alarms and (is_new or time.monotonic() >= self._next_siren):
+            self._next_siren = time.monotonic() + _SIREN_EVERY
+            self.siren.sound()
+        if status.alarms != self._alarms:
+            self._alarms = status.alarms
+            self.alarms_changed.emit(" ".join(status.alarms))
+
+    def draw_traces(self) -> None:
+        data, now = self.recording.mobile.snapshot(), self.recording.recorder.clock.now()
+        start = max(now - _TRACE_SPAN, self.recording.recorder.began)
+        end, self._known = max(now, start + MINUTE), data.keys
+        shown = first_to_show(data, even_flagged=True)
+        series = [data.load(key).between(start - MINUTE, now) for key in shown]
+        if shown != self._shown:
+            self._shown = shown
+            self.traces.show_series(series, self.recording.zone)
+        for trace, one in zip(self.traces.traces, series, strict=True):
+            trace.plot.setMouseEnabled(x=False)
+            trace.set_series(one)
+        self.traces.set_span(start, end)
+
+    def _show_map(self, found: tuple[LiveMap, str]) -> None:
+        self._next_map = time.monotonic() + _MAP_EVERY - _TICK / 1000
+        self.map_panel.show_map(found[0], self._known, found[1])
+
+    def _map_failed(self, error: BaseException) -> None:
+        self._next_map = time.monotonic() + 10 * _MAP_EVERY
+        self.map_panel.verdict.setText(f"No live map; the recording goes on. {describe_failure(error)}")

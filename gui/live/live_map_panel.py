@@ -1,0 +1,121 @@
+"""The map while driving: flux cells, coverage or any variable along the route, with the verdict on the air."""
+
+from dataclasses import replace
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QCheckBox, QWidget
+
+from core.maps.layers import LineLayer
+from core.maps.projection import Projection
+from core.platform_data import SeriesKey
+from core.resistance.live import FEW_READINGS, LiveMap
+from core.variables import VARIABLES
+from core.wording import counted
+from gui.widgets.basics import button, column, combo, fill_combo, label, restyle, row, tip
+from gui.widgets.map_view import MapView
+
+_COVERAGE, _FLUX = "coverage", "flux:"
+_AROUND = 350  # m that the map shows each side of the vehicle, at first
+_SIGNS = {"fit": "✔", "unfit": "✖", "unknown": "?"}
+
+
+class LiveMapPanel(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.layer_box, self.follow = combo(width=12), QCheckBox("Follow")
+        self.follow.setChecked(True)
+        self.tower_button = button("Tower values…")
+        self.tower_button.setCheckable(True)
+        self.map, self.verdict, self.coverage = (
+            MapView(),
+            label(role="strong", wrap=True),
+            label(role="strong", wrap=True),
+        )
+        self.verdict.setObjectName("verdict")
+        self._to_drive = pg.PlotCurveItem(connect="finite", pen=pg.mkPen(QColor("#cc79a7"), width=4))
+        self._to_drive.setSegmentedLineMode("on")
+        self._to_drive.setZValue(-0.5)
+        self.map.view.addItem(self._to_drive)
+        tools = row((self.layer_box, 1), self.follow, self.tower_button)
+        self.setLayout(column(tools, self.verdict, (self.map, 1), self.coverage, spacing=5))
+        self.streets: list[LineLayer] = []
+        self._projection: Projection | None = None
+        self._chosen_by_hand = False
+        self.layer_box.activated.connect(self._note_choice)
+        self.map.view.sigRangeChangedManually.connect(self._moved_by_hand)
+
+    def _note_choice(self) -> None:
+        self._chosen_by_hand = True
+
+    def _moved_by_hand(self) -> None:
+        if self.map.is_dragged():  # zooming keeps following
+            self.follow.setChecked(False)
+
+    @property
+    def variable(self) -> str:
+        """The one that colours the route, if any."""
+        return chosen if (chosen := self.layer_box.currentData()) in VARIABLES else ""
+
+    def _offer_layers(self, found: LiveMap, keys: list[SeriesKey]) -> None:
+        choices = [(layer.title, _FLUX + gas) for gas, layer in found.fluxes.items()]
+        choices += [
+            (f"Route by {VARIABLES[name].label}", name) for name, _ in keys if name not in ("latitude", "longitude")
+        ]
+        choices.insert(len(found.fluxes) or len(choices), ("Coverage", _COVERAGE))
+        if [data for _, data in choices] != [self.layer_box.itemData(index) for index in range(self.layer_box.count())]:
+            fill_combo(self.layer_box, choices, None if self._chosen_by_hand else choices[0][1])
+
+    def show_map(self, found: LiveMap, keys: list[SeriesKey], coloured_by: str) -> None:
+        self._offer_layers(found, keys)
+        if self.verdict.property("state") != found.fitness:
+            restyle(self.verdict, "state", found.fitness)
+        self.verdict.setText(f"{_SIGNS[found.fitness]} {found.verdict}")
+        self.verdict.setToolTip(tip("\n".join(found.details)))
+        self.coverage.setText(_coverage_text(found))
+        self.map.set_readout("" if found.projection else "Waiting for a GPS fix")
+        if found.projection is None:
+            return
+        if found.projection != self._projection:
+            self._projection = found.projection
+            self.map.show_streets(self.streets, found.projection)
+            self._centre(found.route[0][-1], found.route[1][-1], 2 * _AROUND, 2 * _AROUND)
+        if self.follow.isChecked() and not np.isnan(found.position[0]):
+            self._keep_in_view(*found.position)
+        self.map.show_route(*found.route)
+        self._to_drive.setData(*((found.progress.easting, found.progress.northing) if found.progress else ([], [])))
+        self.map.show_cursor(*found.position)
+        chosen = self.layer_box.currentData()
+        if chosen == _COVERAGE and found.readings:
+            enough = replace(
+                found.readings, values=np.minimum(found.readings.values, FEW_READINGS), title="Readings in the cell"
+            )
+            self.map.show_grid(enough, (1, FEW_READINGS))
+        elif chosen == coloured_by:
+            self.map.show_readings(*found.coloured, VARIABLES[chosen].title)
+        elif chosen not in VARIABLES:
+            self.map.show_grid(found.fluxes.get(chosen.removeprefix(_FLUX)))
+
+    def _centre(self, easting: float, northing: float, width: float, height: float) -> None:
+        self.map.show_area(QRectF(easting - width / 2, northing - height / 2, width, height))
+
+    def _keep_in_view(self, easting: float, northing: float) -> None:
+        """It moves only when the vehicle nears an edge, as a map that creeps is hard to read."""
+        view = self.map.view.viewRect()
+        if (
+            max(abs(easting - view.center().x()) / view.width(), abs(northing - view.center().y()) / view.height())
+            > 0.3
+        ):
+            self._centre(easting, northing, view.width(), view.height())
+
+
+def _coverage_text(found: LiveMap) -> str:
+    parts = []
+    if found.readings:
+        few = int((found.readings.values < FEW_READINGS).sum())
+        parts.append(f"{counted(len(found.readings.cells), 'cell')}, {few:,} with under {FEW_READINGS} readings")
+    if found.progress:
+        parts.append(f"{found.progress.left / 1000:.1f} of {found.progress.length / 1000:.1f} km to go (pink)")
+    return " · ".join(parts) or " "

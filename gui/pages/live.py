@@ -1,0 +1,205 @@
+"""The Live page: the rig and one Record button, and the dashboard while recording."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from platformdirs import user_documents_path
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QStackedWidget
+
+from app.campaigns import new_campaign, set_planned_route
+from app.recording import Recording
+from app.rig import save_rig
+from app.simulating import Simulation, demo_route
+from core.demo import city
+from core.errors import Cancelled, FluxvanError
+from core.progress import Progress
+from core.resistance.settings import ResistanceSettings
+from devices.files.input_file import InputFile
+from devices.live.instrument import Instrument
+from gui.live.dashboard import Dashboard
+from gui.live.rig_editor import RigEditor
+from gui.pages.page import MARGIN, Page
+from gui.session import Session, describe_failure
+from gui.widgets.basics import STRETCH, button, column, label, panel, row, scrolling, show_text
+from gui.widgets.file_choice import ask_to_open
+
+_PRACTICE_SPEED = 4  # times real time
+_NO_RIG = (
+    "Add each instrument, choose its port and press Detect. For tower values, follow the file that its logger writes. "
+    "The rig is saved, so tomorrow takes one click. No driver has met real hardware yet: try yours before "
+    "the field day."
+)
+
+
+class LivePage(Page):
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.record_button = button("●  Record", self.record, "record")
+        self.simulate_button = button("Try with simulated instruments", self.practise)
+        self.problem, self._hint, self._route = (
+            label(role="problem", wrap=True),
+            label(role="quiet", wrap=True),
+            label(role="quiet"),
+        )
+        self.problem.hide()
+        self.rig = RigEditor(session)
+        self._save_button = button("Save the rig", self._save_rig)
+        self.rig.tools.addWidget(self._save_button)
+        top = row(
+            self.record_button, STRETCH, self._route, button("Planned route…", self._choose_route), self.simulate_button
+        )
+        self._setup = panel(
+            column(top, self.problem, label("Instruments", "heading"), self._hint, (scrolling(self.rig), 1), spacing=10)
+        )
+        self._stack = QStackedWidget()
+        self._stack.addWidget(self._setup)
+        self.setLayout(column(self._stack, margin=MARGIN - 4))
+        self.dashboard: Dashboard | None = None
+        self.simulation: Simulation | None = None
+        self._settings = ResistanceSettings()
+        self._working = False
+        self.rig.changed.connect(self._explain_rig)
+        self.rig.set_instruments([Instrument.from_json(stored) for stored in session.overview.rig])
+        self._explain_rig()
+        self.rig.find_ports()
+
+    def refresh(self) -> None:
+        routes = [layer.name for layer in self.session.overview.layers if layer.kind == "planned_route"]
+        self._route.setText(routes[0][:40] if routes else "")
+
+    def _explain_rig(self) -> None:
+        simulated = "These instruments are simulated, and drive through the demo city. Press Record."
+        show_text(self._hint, simulated if self.simulation else "" if self.rig.rows else _NO_RIG)
+        self.record_button.setEnabled(bool(self.rig.rows))
+        self._save_button.setVisible(bool(self.rig.rows) and not self.simulation)
+        self.simulate_button.setText("End the simulation" if self.simulation else "Try with simulated instruments")
+
+    def _failed(self, error: BaseException) -> None:
+        self._working = False
+        show_text(self.problem, describe_failure(error))
+
+    def _choose_route(self) -> None:
+        for file in ask_to_open(self, "The planned route", [".gpx .geojson"]):
+            self.session.change("Reading the route", partial(_set_route, file), failed=self._failed)
+
+    def _save_rig(self) -> None:
+        try:
+            instruments = self.rig.instruments()
+        except FluxvanError as error:
+            return self._failed(error)
+        self.session.change(
+            "Saving",
+            lambda path, _: save_rig(path, instruments),
+            lambda _: self.session.tell("The rig is saved."),
+            self._failed,
+        )
+
+    def practise(self) -> None:
+        overview = self.session.overview
+        if self.simulation:
+            self.release()
+            self.rig.set_instruments([Instrument.from_json(stored) for stored in overview.rig])
+        elif any(not source.simulated for source in overview.sources) or overview.rig:
+            self.session.open("Opening the practice campaign", _practice_campaign, self.session.practice_wanted.emit)
+        else:
+            platforms = self.rig.platform_name("mobile"), self.rig.platform_name("tower")
+            self.session.read(
+                "Starting the simulation",
+                lambda _: Simulation(speed=_PRACTICE_SPEED, platforms=platforms),
+                self._simulating,
+            )
+
+    def _simulating(self, simulation: Simulation) -> None:
+        self.release()
+        self.simulation = simulation
+        self.rig.set_instruments(simulation.instruments)
+
+    def release(self) -> None:
+        for one in self.rig.rows:
+            one.release_port()
+        if self.simulation:
+            self.simulation.stop()
+        self.simulation = None
+
+    def record(self) -> None:
+        if self._working:
+            return
+        self.problem.hide()
+        try:
+            recording = Recording(self.session.path, self.rig.instruments(), add_platforms=True)
+        except FluxvanError as error:
+            return self._failed(error)
+        for one in self.rig.rows:
+            one.release_port()
+        self._working = True
+        self.session.change(
+            "Starting the recording",
+            lambda path, _: recording.start(),
+            lambda _: self._started(recording),
+            self._failed,
+        )
+
+    def _started(self, recording: Recording) -> None:
+        if self.simulation:
+            recording.streets, recording.planned_route = (
+                recording.streets or [city.streets()],
+                recording.planned_route or demo_route(),
+            )
+        self._working = False
+        stop = button("■  Stop", self.stop, "record", "stop")
+        stop.setEnabled(False)  # it lies where Record was, and a double click must not undo itself
+        QTimer.singleShot(1000, stop, lambda: stop.setEnabled(True))
+        self.dashboard = Dashboard(recording, self._settings, stop)
+        self.dashboard.alarms_changed.connect(self._pass_on_alarms)
+        self._stack.addWidget(self.dashboard)
+        self._stack.setCurrentWidget(self.dashboard)
+        self.dashboard.setFocus()
+        self.session.set_recording(True)
+
+    def _pass_on_alarms(self, text: str) -> None:
+        if not self.isVisible():
+            self.session.message.emit(text or "The recording is in order again.", bool(text))
+
+    def stop(self, then: Callable[[], object] | None = None) -> None:
+        if self.dashboard and not self._working:
+            self._working, recording = True, self.dashboard.recording
+            self.session.change(
+                "Stopping the recording",
+                lambda path, _: recording.stop(),
+                partial(self._stopped, then),
+                self._not_stopped,
+            )
+
+    def _put_dashboard_away(self) -> None:
+        if self.dashboard:
+            self._settings = self.dashboard.settings
+            self.dashboard.timer.stop()
+            self._stack.removeWidget(self.dashboard)
+            self.dashboard.deleteLater()
+        self.dashboard, self._working = None, False
+        self.session.set_recording(False)
+
+    def _stopped(self, then: Callable[[], object] | None, summary: list[str]) -> None:
+        self._put_dashboard_away()
+        self.session.tell(f"The recording is saved. {'; '.join(summary)}.")
+        if then:
+            then()
+
+    def _not_stopped(self, error: BaseException) -> None:
+        if not isinstance(error, Cancelled):  # cancelled before it began, it is still recording
+            self._put_dashboard_away()
+        self._failed(error)
+
+
+def _set_route(file: Path, campaign: Path, progress: Progress) -> None:
+    set_planned_route(campaign, InputFile.at(file))
+
+
+def _practice_campaign(progress: Progress) -> Path:
+    """Simulated readings never go into a campaign that has real ones."""
+    path = user_documents_path() / "Fluxvan demo" / "practice.fluxvan"
+    if not path.exists():
+        new_campaign(path, city.ZONE.key, "Practice (simulated)")
+    return path
