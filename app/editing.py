@@ -1,11 +1,12 @@
-"""Edits: corrections that lie over raw data and never change it."""
+"""Changes to one source: its lag, its use, and a recording's clock and parsing."""
 
-import getpass
 from dataclasses import replace
 from pathlib import Path
 
 from app.campaigns import read_overview
 from app.opening import open_campaign, parse_recording
+from app.review.timing import check_lag
+from app.review.workbench import record_step
 from core import edits
 from core.campaign import Edit, Source
 from core.errors import CampaignProblem
@@ -15,27 +16,12 @@ from devices.live.instrument import FOLLOWED_FILE, Instrument
 from devices.options import ReadOptions
 
 
-def author() -> str:
-    try:
-        return getpass.getuser()
-    except (OSError, KeyError):
-        return ""
-
-
-def _undo_all(store: Store, kind: str, source: Source) -> None:
-    for edit in catalogue.edits(store):
-        if (edit.kind, edit.source_id, edit.undone) == (kind, source.id, None):
-            catalogue.set_undone(store, edit.id, True)
-
-
 def record_lag(store: Store, source: Source, seconds: float) -> bool:
     """False if that is the source's lag already."""
-    if not abs(seconds) <= edits.MAX_LAG:
-        raise CampaignProblem(f"A lag of {seconds:g} s is more than a day. Give it in seconds, such as 6.")
+    check_lag(seconds)
     if seconds == edits.lag_of(catalogue.edits(store), source.id):
         return False
-    catalogue.add_edit(store, Edit(edits.LAG, source.platform_id, source.id, {"seconds": seconds}, author=author()))
-    catalogue.write_log(store, "edit", f"Lag of {source.name} set to {seconds:g} s.")
+    record_step(store, [Edit(edits.LAG, source.platform_id, source.id, {"seconds": seconds})])
     return True
 
 
@@ -43,11 +29,7 @@ def record_use(store: Store, source: Source, use: bool) -> bool:
     """False if nothing changes."""
     if use != edits.is_left_out(catalogue.edits(store), source.id):
         return False
-    if use:
-        _undo_all(store, edits.LEAVE_OUT, source)
-    else:
-        catalogue.add_edit(store, Edit(edits.LEAVE_OUT, source.platform_id, source.id, author=author()))
-    catalogue.write_log(store, "edit", f"{source.name} {'is used again' if use else 'is left out'}.")
+    record_step(store, [Edit(edits.LEAVE_OUT, source.platform_id, source.id, {"used_again": True} if use else {})])
     return True
 
 
@@ -71,15 +53,13 @@ def use_gps_time(path: Path, source_id: int, use: bool = True) -> None:
             raise CampaignProblem(
                 f"{source.name} was not recorded beside a GPS with a fix, so its offset is not known."
             )
-        seconds = recording.clock_offset if use else 0.0
-        for one in overview.sources:
-            if (one.kind, one.added) == ("recording", source.added) and one.format != FOLLOWED_FILE:
-                catalogue.add_edit(
-                    store, Edit(edits.CLOCK, one.platform_id, one.id, {"seconds": seconds}, author=author())
-                )
-        catalogue.write_log(
-            store, "edit", f"The recording with {source.name} is moved by {seconds:+.1f} s from its own clock."
-        )
+        values = {"seconds": recording.clock_offset, "method": "onto GPS time"} if use else {"seconds": 0.0}
+        together = [
+            one
+            for one in overview.sources
+            if (one.kind, one.added) == ("recording", source.added) and one.format != FOLLOWED_FILE
+        ]
+        record_step(store, [Edit(edits.CLOCK, one.platform_id, one.id, values) for one in together])
 
 
 def parse_again(path: Path, source_id: int, options: ReadOptions) -> Source:

@@ -104,12 +104,12 @@ def spare_imported_log(path: Path, out: Path) -> None:
         raise ExportProblem(f"{out} is the log that was imported as source {source.id}. Choose another name.")
 
 
-def export_platform(path: Path, name: str, out: Path, with_position: bool = False) -> list[str]:
+def export_platform(path: Path, name: str, out: Path, with_position: bool = False, raw: bool = False) -> list[str]:
     """Returns notes on the values that were left empty."""
     ending_of(out, TABLE_ENDINGS, "a platform")
     with open_campaign(path) as store:
         found = read_overview(store)
-        rows, flagged = platform_table(platform_data(store, found, found.platform(name)), with_position)
+        rows, flagged = platform_table(platform_data(store, found, found.platform(name), raw), with_position)
     with replacing(out) as draft:
         write_csv(draft, rows, found.details.zone)
     return [f"{counted(count, 'flagged value')} left empty: {reason}." for reason, count in flagged.items()]

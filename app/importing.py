@@ -4,13 +4,14 @@ import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from app.campaigns import read_overview
 from app.editing import record_lag, record_use
 from app.opening import open_campaign
 from core.campaign import Platform, PlatformKind, Source
-from core.errors import ImportProblem
+from core.edits import FILTER, FLAG, in_force
+from core.errors import ImportProblem, NotALog
 from core.overview import Overview
 from core.progress import Progress, no_progress, portion
 from core.series import Coverage
@@ -48,9 +49,14 @@ class Imported:
     notes: list[str]
 
 
+class Outcome(NamedTuple):
+    imported: list[Imported]
+    passed_over: list[str]  # why
+
+
 def likely_platform_kind(reading: Reading) -> PlatformKind:
     variables = {column.variable for column in reading.columns.values() if column.variable}
-    if "traffic" in variables:
+    if "traffic" in variables or reading.format == "asos" or reading.remarks.choices:
         return "station"
     fluxes = any(VARIABLES[variable].group == "flux" for variable in variables)
     return "tower" if fluxes or reading.timeline.period >= 5 * MINUTE else "mobile"
@@ -82,7 +88,7 @@ def _read_into(store: Store, source: Source, file: InputFile, options: ReadOptio
     source = replace(
         source,
         format=reading.format,
-        rows=reading.rows - reading.rows_without_time,
+        rows=reading.rows_placed,
         options=options.to_json() | ({_ASSUMED_ZONE: zone_name(zone)} if reading.timeline.used_fallback else {}),
         spans=coverage.spans(),
         notes=notes,
@@ -123,6 +129,17 @@ def _relation_notes(store: Store, platform: Platform, source: Source, lag: float
     return notes
 
 
+def _undo_flags(store: Store, source: Source, notes: list[str]) -> None:
+    """They are tied to its stamps, and would now fall on other readings."""
+    if stale := [edit for edit in in_force(catalogue.edits(store), FLAG, FILTER) if edit.source_id == source.id]:
+        for edit in stale:
+            catalogue.set_undone(store, edit.id, True)
+        notes.append(
+            f"Its times have moved, so {counted(len(stale), 'flag or filter is', 'flags and filters are')} "
+            "undone for it. Make them again."
+        )
+
+
 def _import_one(store: Store, request: ImportRequest, progress: Progress) -> Imported:
     if request.new_platform and request.platform.casefold() not in [
         p.name.casefold() for p in catalogue.platforms(store)
@@ -132,6 +149,7 @@ def _import_one(store: Store, request: ImportRequest, progress: Progress) -> Imp
     platform, zone, digest = overview.platform(request.platform), overview.details.zone, _sha256(file)
     source = next((one for one in overview.sources_of(platform) if one.sha256 == digest), None)
     outcome: Literal["added", "read again", "already there"]
+    notes: list[str] = []
     if source is None:
         blank = Source(
             0, platform.id, "file", file.name, "", digest, file.size, 0, request.simulated, now(), {}, [], []
@@ -144,8 +162,10 @@ def _import_one(store: Store, request: ImportRequest, progress: Progress) -> Imp
         options, outcome = before.updated(request.options), "already there"
         if options != before or source.options.get(_ASSUMED_ZONE, zone_name(zone)) != zone_name(zone):
             series.clear_series(store, source.id)
-            source, outcome = _read_into(store, source, file, options, progress), "read again"
-    notes = []
+            before_spans, source = source.spans, _read_into(store, source, file, options, progress)
+            outcome = "read again"
+            if source.spans != before_spans:
+                _undo_flags(store, source, notes)
     if outcome == "already there":
         summary = f"{file.name} is in {platform.name} already, as source {source.id}; nothing was added."
     else:
@@ -155,7 +175,7 @@ def _import_one(store: Store, request: ImportRequest, progress: Progress) -> Imp
             f"{readable(source.start, zone)} to {readable(source.end, zone)}."
         )
         catalogue.write_log(store, "import", summary)
-        notes = [*source.notes, *_relation_notes(store, platform, source, request.lag)]
+        notes += [*source.notes, *_relation_notes(store, platform, source, request.lag)]
     moves = any(VARIABLES[info.variable].group != "position" for info in read_overview(store).series_of(source))
     if request.lag is not None and moves and record_lag(store, source, request.lag):
         notes.append(f"Its lag is now {request.lag:g} s.")
@@ -164,15 +184,27 @@ def _import_one(store: Store, request: ImportRequest, progress: Progress) -> Imp
     return Imported(source, outcome, summary, notes)
 
 
-def import_files(path: Path, requests: Sequence[ImportRequest], progress: Progress = no_progress) -> list[Imported]:
-    """All or nothing. A file that the platform has already is read again if the options differ, else skipped."""
-    share = 1 / max(len(requests), 1)
+def import_files(path: Path, requests: Sequence[ImportRequest], progress: Progress = no_progress) -> Outcome:
+    """All or nothing. A file that the platform has already is read again if the options differ, else skipped.
+
+    A file from a folder or an archive that is no log is passed over, and named.
+    """
+    share, outcome = 1 / max(len(requests), 1), Outcome([], [])
     with open_campaign(path) as store, store.transaction():
         try:
-            return [
-                _import_one(store, request, portion(progress, index * share, (index + 1) * share))
-                for index, request in enumerate(requests)
-            ]
+            for index, request in enumerate(requests):
+                try:
+                    with store.savepoint():
+                        outcome.imported.append(
+                            _import_one(store, request, portion(progress, index * share, (index + 1) * share))
+                        )
+                except NotALog as problem:
+                    if not request.file.among_others:
+                        raise
+                    outcome.passed_over.append(str(problem))
+            if outcome.passed_over and not outcome.imported:
+                raise ImportProblem(f"None of the files is a log. {outcome.passed_over[0]}")
         except ImportProblem as problem:
             problem.args = (f"{problem} Nothing was added to the campaign.",)
             raise
+    return outcome

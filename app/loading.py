@@ -17,14 +17,15 @@ from db.series import load_series
 from db.store import Store
 
 
-def platform_data(store: Store, overview: Overview, platform: Platform) -> PlatformData:
-    """Series load on demand, so the result is good only while `store` is open."""
+def platform_data(store: Store, overview: Overview, platform: Platform, raw: bool = False) -> PlatformData:
+    """Series load on demand, so the result is good only while `store` is open. `raw` leaves out all corrections."""
+    edits = [] if raw else overview.edits_of(platform)
     in_use = {source.id for source in overview.sources_in_use(platform)}
     infos = [info for info in overview.series if info.source_id in in_use]
 
     def load(key: SeriesKey) -> Series:
         wanted = [info for info in infos if (info.variable, info.height) == key]
-        return merge([corrected(load_series(store, info), info.source_id, overview.edits) for info in wanted])
+        return merge([corrected(load_series(store, info), info.source_id, edits) for info in wanted])
 
     return PlatformData(platform, [(info.variable, info.height) for info in infos], load, overview.rounds_of(platform))
 
@@ -39,6 +40,7 @@ class Traces:
     track: Track | None
     rounds: list[Round]
     streets: list[LineLayer]
+    raw: dict[SeriesKey, Series]
 
 
 def first_to_show(data: PlatformData, even_flagged: bool = False) -> list[SeriesKey]:
@@ -58,7 +60,7 @@ def first_to_show(data: PlatformData, even_flagged: bool = False) -> list[Series
     return [key for key in firsts if key][:3] or data.keys[:3]
 
 
-def load_traces(path: Path, platform_name: str, keys: list[SeriesKey] | None = None) -> Traces:
+def load_traces(path: Path, platform_name: str, keys: list[SeriesKey] | None = None, with_raw: bool = False) -> Traces:
     """The series under `keys`, or a first choice of them."""
     with open_campaign(path) as store:
         overview = read_overview(store)
@@ -66,4 +68,6 @@ def load_traces(path: Path, platform_name: str, keys: list[SeriesKey] | None = N
         shown = [key for key in data.keys if key in (keys or ())] or first_to_show(data)
         series, track = {key: data.load(key) for key in shown}, Track.of(data)
         rounds = find_rounds(data, track) if track else []
-        return Traces(data.platform, data.keys, series, track, rounds, read_streets(store))
+        unedited = platform_data(store, overview, data.platform, raw=True)
+        raw = {key: unedited.load(key) for key in shown if with_raw}
+        return Traces(data.platform, data.keys, series, track, rounds, read_streets(store), raw)

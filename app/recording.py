@@ -12,7 +12,7 @@ from app.campaigns import read_overview, read_planned_route, read_streets
 from app.loading import platform_data
 from app.opening import open_campaign, recover_recordings
 from app.recording_sink import CampaignSink
-from core.campaign import LogEntry
+from core.campaign import PUFF_MARKER, LogEntry
 from core.errors import CampaignProblem, FluxvanError
 from core.live_buffer import LiveBuffer
 from core.maps.layers import LineLayer
@@ -27,7 +27,7 @@ from devices.live import raw_lines
 from devices.live.instrument import FOLLOWED_FILE, Instrument
 from devices.live.recorder import ROUND_END, ROUND_START, Recorder
 
-MARKERS = ("Traffic light", "Lorry", "Span gas", "Puff test")
+MARKERS = ("Traffic light", "Lorry", "Span gas", PUFF_MARKER)
 
 
 class Recording:

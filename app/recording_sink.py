@@ -5,7 +5,8 @@ import shutil
 from collections.abc import Sequence
 from dataclasses import replace
 
-from app.editing import author, record_lag
+from app.editing import record_lag
+from app.review.workbench import author
 from core.campaign import LogEntry, Platform, Source
 from core.series import Block, Coverage
 from core.times import readable

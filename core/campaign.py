@@ -8,6 +8,7 @@ from core.errors import CampaignProblem
 from core.times import parse_zone
 
 PlatformKind = Literal["mobile", "tower", "station"]
+PUFF_MARKER = "Puff test"
 PLATFORM_KINDS: tuple[PlatformKind, ...] = ("mobile", "tower", "station")
 
 

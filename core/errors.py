@@ -17,6 +17,14 @@ class OpenQuestion(ImportProblem):
         self.option = option
 
 
+class NotALog(ImportProblem):
+    """A file holds nothing to import. In a folder, such a file is passed over."""
+
+
+class Unclear(OpenQuestion, NotALog):
+    """A table whose times or variables only the user can name."""
+
+
 class CampaignProblem(FluxvanError):
     """The campaign file cannot be opened or changed as asked."""
 

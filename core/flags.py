@@ -15,6 +15,9 @@ class Flag(IntEnum):
     VALVE_SWITCH = 6
     GAP_FILLED = 7
     GPS_JUMP = 8
+    CALM = 9
+    MARKED = 32  # from here on, set by an edit
+    FILTERED = 33
 
     @property
     def reason(self) -> str:
@@ -31,4 +34,7 @@ _REASONS = {
     Flag.VALVE_SWITCH: "valve switching",
     Flag.GAP_FILLED: "gap-filled, not measured",
     Flag.GPS_JUMP: "GPS jump",
+    Flag.CALM: "no direction in a calm",
+    Flag.MARKED: "flagged in review",
+    Flag.FILTERED: "removed by a rule",
 }

@@ -63,13 +63,16 @@ class Overview:
     def sources_in_use(self, platform: Platform) -> list[Source]:
         return [source for source in self.sources_of(platform) if not is_left_out(self.edits, source.id)]
 
+    def edits_of(self, platform: Platform) -> list[Edit]:
+        return [edit for edit in self.edits if edit.platform_id == platform.id]
+
     def recording_of(self, source: Source) -> RecordingInfo | None:
         return next((one for one in self.recordings if one.source_id == source.id), None)
 
     def rounds_of(self, platform: Platform) -> list[MarkedRound]:
         """The marked rounds that have ended, on the corrected clock."""
         own = [one for one in self.marked_rounds if one.platform_id == platform.id and one.end > one.start]
-        shifts = [clock_shift(self.edits, one.source_id or 0) for one in own]
+        shifts = [clock_shift(self.edits, one.source_id or 0, one.start) for one in own]
         return [replace(one, start=one.start + by, end=one.end + by) for one, by in zip(own, shifts, strict=True)]
 
     def series_of(self, source: Source) -> list[SeriesInfo]:
@@ -83,7 +86,7 @@ class Overview:
         seen: list[object] = [self.details.timezone, self.details.country]
         for platform in self.platforms:
             if platform.name in inputs.values():
-                edits = [edit for edit in self.edits if edit.platform_id == platform.id and edit.undone is None]
+                edits = [edit for edit in self.edits_of(platform) if edit.undone is None]
                 seen += [
                     asdict(platform),
                     [(source.sha256, source.options, source.rows) for source in self.sources_of(platform)],

@@ -1,6 +1,6 @@
 """Rounds: the traverses of a mobile platform."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,6 +19,8 @@ class Round:
     number: int
     start: int
     end: int
+    label: str = ""
+    excluded: bool = False
 
     @property
     def middle(self) -> int:
@@ -29,7 +31,7 @@ def find_rounds(data: PlatformData, track: Track, gap: int = ROUND_GAP) -> list[
     """A new round begins after each pause longer than `gap`, in the track or in the gas readings along it.
 
     Time that the GPS ran without the analyser belongs to no round, or the tower's values then would count.
-    Rounds that a person marked replace those found at the same time.
+    Rounds that a person marked replace those found, or marked before, at the same time.
     """
     gases = [data.good(name).times for name, variable in VARIABLES.items() if variable.group == "gas"]
     measuring = np.array(sorted(span for times in gases for span in stretches(times, times, gap)), np.int64).reshape(
@@ -46,6 +48,8 @@ def find_rounds(data: PlatformData, track: Track, gap: int = ROUND_GAP) -> list[
             (first if first - start > _SLACK else start, last if end - last > _SLACK else end) for first, last in during
         ]
         spans += [] if during else [(start, end)]
-    marked = [(one.start, one.end) for one in data.marked_rounds]
-    spans = [(start, end) for start, end in spans if not any(first <= end and last >= start for first, last in marked)]
-    return [Round(number, *span) for number, span in enumerate(sorted(spans + marked), start=1)]
+    rounds = [Round(0, *span) for span in spans]
+    for marked in data.marked_rounds:
+        rounds = [one for one in rounds if one.start > marked.end or one.end < marked.start]
+        rounds.append(Round(0, marked.start, marked.end, marked.label, marked.excluded))
+    return [replace(one, number=number) for number, one in enumerate(sorted(rounds, key=lambda one: one.start), 1)]

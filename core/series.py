@@ -78,7 +78,7 @@ class Series:
         """The rows that begin from `start` to `end`, both included."""
         return self.take(slice(np.searchsorted(self.times, start), np.searchsorted(self.times, end, "right")))
 
-    def shifted(self, by: int) -> "Series":
+    def shifted(self, by: int | Times) -> "Series":
         times = self.times + by
         return replace(self, times=times, ends=times if self.ends is self.times else self.ends + by)
 
@@ -172,7 +172,8 @@ def merge(parts: Sequence[Series]) -> Series:
     kept: list[tuple[Series, int]] = []  # rows, and the number of the part that they came from
     for good in (True, False):
         for number, part in enumerate(parts):
-            rows = part.take((part.flags == Flag.GOOD) == good)
+            # What a reviewer took out must not come back from a second log of the same time.
+            rows = part.take(((part.flags == Flag.GOOD) | (part.flags == Flag.MARKED)) == good)
             for earlier, origin in kept:
                 if (
                     origin != number

@@ -42,6 +42,28 @@ def readable(time: int | None, zone: tzinfo, seconds: bool = False) -> str:
 
 
 @cache
+def parse_time(text: str, zone: tzinfo) -> int:
+    """A typed time, in `zone` unless it states its offset."""
+    try:
+        moment = datetime.fromisoformat(text.strip())
+    except ValueError:
+        raise FluxvanError(f"{text!r} is not a time. Write it like 2024-06-18 12:05:30.") from None
+    if not 1900 < moment.year < 2200:
+        raise FluxvanError(f"The year of {text} is not believable. Write it like 2024-06-18 12:05:30.")
+    if moment.tzinfo is None:
+        moment = moment.replace(tzinfo=zone)
+        if moment.utcoffset() != moment.replace(fold=1).utcoffset():
+            raise FluxvanError(f"The clocks changed around {text}. Add its offset, as in {moment.isoformat(' ')}.")
+    return from_datetime(moment)
+
+
+def as_typed(time: int, zone: tzinfo) -> str:
+    """To the second, as `parse_time` reads it; with the offset only in an hour that the clocks repeat."""
+    moment = to_datetime(time, zone).replace(microsecond=0)
+    repeated = moment.replace(fold=0).utcoffset() != moment.replace(fold=1).utcoffset()
+    return (moment if repeated else moment.replace(tzinfo=None)).isoformat(" ")
+
+
 def zone_names() -> list[str]:
     """From the tzdata package, so that every computer knows the same zones and none is "localtime"."""
     return sorted(files("tzdata").joinpath("zones").read_text(encoding="utf-8").split())

@@ -22,7 +22,8 @@ class Unit:
 
 
 PURE_NUMBER = Unit("", "fraction", 1e6, spellings="1 # - fraction mol/mol cat adimensional dimensionless")
-NINE_GRADES = Unit("1-9", "grade")
+PER_PERIOD = Unit("vehicles/period", "traffic", spellings="vehicles count counts")  # converted when the period is known
+NINE_GRADES = Unit("1-9", "grade", spellings="grade")
 
 _UNITS = (
     PURE_NUMBER,
@@ -57,10 +58,12 @@ _UNITS = (
     Unit("mmol/m³", "molar density"),
     Unit("mg/m³", "mass density"),
     Unit("g/m³", "mass density", 1e3),
-    Unit("mg m⁻² s⁻¹", "mass flux"),
+    Unit("mg m⁻² s⁻¹", "mass flux", spellings="mg/s/m2"),
+    Unit("µg m⁻² s⁻¹", "mass flux", 1e-3),
     Unit("mm/h", "rain rate", spellings="mm/hour mm/hr"),
     Unit("in/h", "rain rate", 25.4),
     Unit("vehicles/h", "traffic", spellings="veh/h vehicles/hour vehiclesperhour 1/h"),
+    PER_PERIOD,
     Unit("L/min", "flow", spellings="lpm"),
     Unit("V", "voltage", spellings="volts"),
     Unit("0-1-2", "grade"),

@@ -1,18 +1,19 @@
 """Every variable, declared once: name, label, unit and plausible range."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from core.arrays import Floats, Mask
 from core.errors import FluxvanError
-from core.units import Unit, find_unit
+from core.units import Unit, find_unit, units_of
 from core.wording import suggestion, with_unit
 
 Group = Literal["gas", "flux", "weather", "position", "activity", "instrument"]
 
 MOLAR_FLUX = "µmol m⁻² s⁻¹"
 ENERGY_FLUX = "W m⁻²"
+_MOLAR_MASSES = {"co2": 44.01, "ch4": 16.04, "n2o": 44.013, "co": 28.01, "c2h6": 30.07, "h2o": 18.015}  # g mol⁻¹
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,23 @@ class Variable:
         unit = find_unit(self.unit)
         assert unit is not None, f"{self.name} is declared with an unknown unit"
         return unit
+
+    @property
+    def units(self) -> list[Unit]:
+        """All that it can be given in. A gas's flux or density may be by mass."""
+        own, by_mass = (
+            self.measure.dimension,
+            {"molar flux": ("mass flux", 1e3), "molar density": ("mass density", 1.0)},
+        )
+        units, mass = units_of(own), _MOLAR_MASSES.get(self.name.split("_")[0])
+        if mass and own in by_mass:
+            dimension, factor = by_mass[own]
+            units += [replace(unit, dimension=own, scale=unit.scale * factor / mass) for unit in units_of(dimension)]
+        return units
+
+    def unit_spelled(self, text: str) -> Unit | None:
+        known = find_unit(text)
+        return next((unit for unit in self.units if known and unit.symbol == known.symbol), None)
 
     def implausible(self, values: Floats) -> Mask:
         return (values < self.low) | (values > self.high)
@@ -74,6 +92,9 @@ _TABLE = (
     Variable("dew_point", "Dew point", "°C", -80, 45, "weather"),
     Variable("relative_humidity", "Relative humidity", "%", 0, 105, "weather"),
     Variable("air_pressure", "Air pressure", "kPa", 45, 110, "weather"),
+    Variable("sea_level_pressure", "Pressure at sea level", "kPa", 85, 110, "weather"),
+    Variable("cloud_cover", "Cloud cover", "", 0, 1, "weather"),
+    Variable("cloud_ceiling", "Cloud ceiling", "m", 0, 20_000, "weather"),
     Variable("wind_speed", "Wind speed", "m/s", 0, 75, "weather"),
     Variable("wind_gust", "Highest wind speed", "m/s", 0, 110, "weather"),
     Variable("wind_direction", "Wind direction", "°", 0, 360, "weather"),
@@ -107,6 +128,12 @@ _TABLE = (
     Variable("valve", "Valve position", "", 0, 1024, "instrument"),
 )
 VARIABLES = {variable.name: variable for variable in _TABLE}
+
+
+def forms_of(name: str) -> tuple[str, ...]:
+    """A gas's dry and wet variable, which one sensor gives; any other variable alone."""
+    gas = name.removesuffix("_wet")
+    return (gas, f"{gas}_wet") if gas in TRACE_GASES else (name,)
 
 
 def find_variable(name: str) -> Variable:

@@ -45,10 +45,10 @@ def set_clock_offset(store: Store, began: int, seconds: float) -> None:
 
 
 def marked_rounds(store: Store) -> list[MarkedRound]:
-    """Those of the edits in force."""
+    """Those of the edits in force, in the order they were made."""
     rows = store.database.query(
         'SELECT platform_id, source_id, start, "end", label, excluded FROM rounds JOIN edits ON edits.id = edit_id '
-        "WHERE undone IS NULL ORDER BY start"
+        "WHERE undone IS NULL ORDER BY rounds.id"
     )
     return [MarkedRound(excluded=bool(row.pop("excluded")), **row) for row in rows]
 
@@ -58,7 +58,12 @@ def start_round(store: Store, platform_id: int, source_id: int, time: int, autho
     edit = catalogue.add_edit(
         store, Edit(ROUNDS, platform_id, source_id, reason="marked while recording", author=author)
     )
-    store.database.table("rounds").insert({"edit_id": edit, "start": time, "end": time, "label": "", "excluded": False})
+    add_round(store, edit, time, time)
+
+
+def add_round(store: Store, edit_id: int, start: int, end: int, label: str = "", excluded: bool = False) -> None:
+    row = {"edit_id": edit_id, "start": start, "end": end, "label": label, "excluded": excluded}
+    store.database.table("rounds").insert(row)
 
 
 def end_open_round(store: Store, time: int) -> None:

@@ -5,7 +5,7 @@ import threading
 import time
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import AbstractContextManager, closing, contextmanager, suppress
 from dataclasses import asdict, dataclass
 from itertools import count
 from pathlib import Path
@@ -68,6 +68,10 @@ class Store:
             self.database.commit()
         finally:
             self.database.rollback()
+
+    def savepoint(self) -> AbstractContextManager[object]:
+        """A part of a transaction that can fail by itself."""
+        return self.database.atomic()
 
     def integrity_problems(self, thorough: bool = False) -> list[str]:
         rows = self.database.execute("PRAGMA integrity_check(10)" if thorough else "PRAGMA quick_check(1)").fetchall()

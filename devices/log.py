@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import tzinfo
 from functools import lru_cache
 from typing import Literal
@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from core.arrays import FlagCodes, Floats, Mask
+from core.errors import OpenQuestion
 from core.flags import Flag
 from core.variables import VARIABLES
 from core.wording import counted, listed
@@ -39,8 +40,19 @@ class Column:
     height: float | None = None
     flags: FlagCodes | None = None
     not_numbers: int = 0  # cells that held text
+    cells: np.ndarray | None = None  # of a column that is not all numbers
     unit_typed: bool = False
     left_out: str = ""  # why a column whose name is known has no variable
+
+    def texts(self) -> np.ndarray:
+        """The cells as they were written, for a column of names or codes."""
+        if self.cells is None:
+            return np.array(["" if np.isnan(value) else f"{value:.15g}" for value in self.values], dtype=object)
+        return np.array([cell.strip() if isinstance(cell, str) else "" for cell in self.cells], dtype=object)
+
+    def take(self, rows: Mask) -> "Column":
+        flags, cells = (None if one is None else one[rows] for one in (self.flags, self.cells))
+        return replace(self, values=self.values[rows], flags=flags, cells=cells)
 
     def flag(self, rows: Mask, flag: Flag) -> None:
         """The first reason that a value is given stays."""
@@ -64,6 +76,11 @@ class Log:
     standard_time: bool = False
     starts: Stamps | None = None
     marks: Marks | None = None
+    instants: bool = False  # known not to be averages, however far apart
+
+    def take(self, rows: Mask) -> "Log":
+        starts = None if self.starts is None else self.starts[rows]
+        return replace(self, stamps=self.stamps[rows], starts=starts, columns=[one.take(rows) for one in self.columns])
 
     def flag_gases(self, rows: Mask, flag: Flag) -> None:
         for column in self.columns:
@@ -85,6 +102,9 @@ class Remarks:
     warnings: list[str] = field(default_factory=list)
     rejected: Counter[str] = field(default_factory=Counter)
     lines: list[tuple[int, str]] = field(default_factory=list)  # the first rejected ones, with their reason
+    question: OpenQuestion | None = None  # it stops an import, but not a look at the file
+    choices: list[str] = field(default_factory=list)  # the stations or counters to pick from
+    sheets: list[str] = field(default_factory=list)
 
     def warn(self, sentence: str) -> None:
         if sentence not in self.warnings:

@@ -6,7 +6,6 @@ from typing import Any, Literal
 
 from core.errors import FluxvanError, ImportProblem
 from core.times import parse_zone
-from core.units import find_unit, units_of
 from core.variables import find_variable
 from core.wording import listed
 from devices.log import Marks, key
@@ -36,11 +35,11 @@ class ColumnMap:
         target, unit = parts[2].strip().lower(), (parts[3] or "").strip() or None
         if target not in (*TIME_ROLES, IGNORE):
             try:
-                dimension = find_variable(target).measure.dimension
+                variable = find_variable(target)
             except FluxvanError as error:
                 raise ImportProblem(f"--map {text}: {error}") from None
-            if unit and ((known := find_unit(unit)) is None or known.dimension != dimension):
-                choices = listed([one.symbol or "1" for one in units_of(dimension)], "or")
+            if unit and not variable.unit_spelled(unit):
+                choices = listed([one.symbol or "1" for one in variable.units], "or")
                 raise ImportProblem(f"--map {text}: {unit!r} is not a unit of {target}. Use {choices}.")
         return cls(parts[1].strip(), target, unit, float(parts[4]) if parts[4] else None)
 
@@ -56,6 +55,10 @@ class ReadOptions:
     stamp: Marks | None = None
     decimal: Literal["point", "comma"] | None = None
     sheet: str | None = None
+    format: str | None = None
+    repeated_hour: Literal["first", "second", "skip"] | None = None
+    gps_rollover: bool = False
+    pick: tuple[str, ...] = ()  # the station, or the counters to sum
     maps: tuple[ColumnMap, ...] = ()
 
     def __post_init__(self) -> None:
@@ -69,12 +72,12 @@ class ReadOptions:
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> "ReadOptions":
         known = {name: value for name, value in stored.items() if name in cls.__dataclass_fields__}
-        return cls(maps=tuple(map(ColumnMap.parse, known.pop("maps", ()))), **known)
+        return cls(maps=tuple(map(ColumnMap.parse, known.pop("maps", ()))), pick=tuple(known.pop("pick", ())), **known)
 
     def updated(self, newer: "ReadOptions") -> "ReadOptions":
         """These options, with whatever `newer` states in their place."""
         columns = {key(one.column) for one in newer.maps}
-        targets = {(one.target, one.height) for one in newer.maps if one.target != IGNORE}
+        targets = {(one.target, one.height) for one in newer.maps if one.target not in (IGNORE, "traffic")}
         kept = [one for one in self.maps if key(one.column) not in columns and (one.target, one.height) not in targets]
         changes = {name: value for name, value in vars(newer).items() if value and name != "maps"}
         maps = (*kept, *newer.maps)

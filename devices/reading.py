@@ -1,22 +1,24 @@
 """Reading any log: recognise it by content, then inspect it or turn it into blocks to store."""
 
+import hashlib
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import UTC, tzinfo
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from core.errors import ImportProblem, OpenQuestion
+from core.arrays import Floats, Times
+from core.errors import ImportProblem, NotALog, OpenQuestion, Unclear
 from core.flags import Flag
 from core.progress import Progress, no_progress, portion
 from core.series import Block
 from core.times import to_datetime
 from core.units import find_unit
 from core.variables import TRACE_GASES, VARIABLES
-from core.wording import counted, listed
+from core.wording import counted, listed, suggestion
 from devices.files import workbook
 from devices.files.conversion import doubt, flag_positions, to_channel
 from devices.files.input_file import InputFile
@@ -29,36 +31,48 @@ from devices.log import Column, Log, Remarks, key
 from devices.options import ReadOptions
 from devices.tables.layout import find_layout
 
-_Reader = Callable[[ReadOptions, Remarks], Iterator[Log]]
+_PREVIEW = 1500  # points of a column
 
 
-def _recognise(text: Text) -> tuple[str, _Reader] | None:
+class _Recognised(NamedTuple):
+    format: str
+    read: Callable[[ReadOptions, Remarks], Iterator[Log]]
+    columns: tuple[str, ...] = ()
+
+
+def _recognise(text: Text, forced: str | None) -> _Recognised | None:
     for text_format in TEXT_FORMATS:
-        if text_format.recognise(text):
-            return text_format.name, partial(text_format.read, text)
+        if forced in (None, text_format.name) and text_format.recognise(text):
+            return _Recognised(text_format.name, partial(text_format.read, text))
     binary = sum(text.start[:4000].count(control) for control in "\1\4\5\6\7\x0e\x0f\x10") > 30
-    if binary or text.start.lstrip().startswith(("{", "<")):
+    if binary or text.start.lstrip().startswith(("{", "<")) or not (layout := find_layout(text)):
         return None
-    if layout := find_layout(text):
-        table_format = next(one for one in TABLE_FORMATS if one.recognise(layout))
-        return table_format.name, partial(table_format.read, text, layout)
-    return None
+    fitting = (one for one in TABLE_FORMATS if (one.name == forced if forced else one.recognise(layout)))
+    table_format = next(fitting, None)
+    if table_format is None:
+        return None
+    return _Recognised(table_format.name, partial(table_format.read, text, layout), tuple(layout.names))
 
 
-def _open(file: InputFile, options: ReadOptions, remarks: Remarks, progress: Progress) -> tuple[str, _Reader]:
+def _open(file: InputFile, options: ReadOptions, remarks: Remarks, progress: Progress) -> _Recognised:
+    if options.format is not None and options.format not in TITLES:
+        raise ImportProblem(f"There is no format {options.format!r}. {suggestion(options.format, TITLES)}")
     if workbook.is_workbook(file):
         for content, sheet, others in workbook.sheets(file, options.sheet, portion(progress, 0, 0.8)):
-            if found := _recognise(Text(content, portion(progress, 0.8, 1))):
+            if found := _recognise(Text(content, portion(progress, 0.8, 1)), options.format):
+                remarks.sheets = [sheet, *others]
                 if others and options.sheet is None:
                     remarks.warn(f"Sheet {sheet} is read, not {listed(others, 'or')} (--sheet).")
                 return found
     elif not (text := Text(file, progress)).start.strip():
-        raise ImportProblem(f"{file.name} is empty. Check that the export or the logger finished writing it.")
-    elif found := _recognise(text):
+        raise NotALog(f"{file.name} is empty. Check that the export or the logger finished writing it.")
+    elif found := _recognise(text, options.format):
         return found
-    raise ImportProblem(
-        f"{file.name} is not a log that Fluxvan recognises. It reads: {'; '.join(TITLES.values())}. A table needs a "
-        "row of column names above its numbers."
+    raise NotALog(
+        f"{file.name} is not a log that Fluxvan recognises"
+        + f" as {options.format}" * bool(options.format)
+        + ". A table "
+        "needs a row of column names above its numbers; the manual lists the other formats."
     )
 
 
@@ -73,6 +87,7 @@ class ColumnSummary:
     total: float = 0.0
     count: int = 0
     not_numbers: int = 0
+    preview: tuple[Times, Floats] | None = None  # of the first rows: their stamps, or else their numbers, and values
 
     def add(self, column: Column) -> None:
         present = column.values[~np.isnan(column.values)]
@@ -97,7 +112,9 @@ class Reading:
     ) -> None:
         self.name, self.options = file.name, options
         self.remarks = Remarks()
-        self.format, self._read = _open(file, options, self.remarks, progress)
+        self.format, self._read, names = _open(file, options, self.remarks, progress)
+        # Files alike in this are from the same kind of instrument, set up the same way.
+        self.signature = hashlib.sha256(repr([self.format, *map(key, names)]).encode()).hexdigest()[:20]
         self.timeline = Timeline(file.name, options, zone, self.remarks)
         self.columns: dict[str, ColumnSummary] = {}
         self.rows = self.rows_without_time = 0
@@ -118,16 +135,30 @@ class Reading:
                 if column.variable and column.source not in self._doubts and not np.isnan(column.values).all():
                     self._doubts[column.source] = doubt(column)
             timed = ~np.isnat(log.stamps)
+            self.rows_without_time += len(timed) - int(timed.sum())
             stamps, starts, ends = self.timeline.place(log, timed)
             self.rows += len(timed)
-            self.rows_without_time += len(timed) - len(stamps)
+            self._keep_preview(log, timed, stamps)
             if len(stamps):
                 self.first = min(int(stamps.min()), self.first or 2**62)
                 self.last = max(int(stamps.max()), self.last or -(2**62))
             yield log, timed, Block(starts, ends, [])
+        if not self.rows and self.remarks.question:
+            raise self.remarks.question
         if not self.rows:
             raise ImportProblem(f"{self.name} has no usable rows. {' '.join(self.remarks.sentences())}".strip())
         self._remark_on_columns()
+
+    def _keep_preview(self, log: Log, timed: np.ndarray, stamps: Times) -> None:
+        every = len(timed) // _PREVIEW + 1
+        for column in log.columns[:300]:
+            if (summary := self.columns[column.source]).preview is None:
+                x, y = (stamps, column.values[timed]) if len(stamps) else (np.arange(len(timed)), column.values)
+                summary.preview = x[::every].copy(), y[::every].copy()
+
+    @property
+    def rows_placed(self) -> int:
+        return self.rows - self.rows_without_time - self.timeline.unplaced
 
     def _remark_on_columns(self) -> None:
         mapped = {key(wish.target) for wish in self.options.maps}
@@ -141,11 +172,17 @@ class Reading:
                     f"{column.source} is taken as a dry mole fraction. If it is wet, give "
                     f"--map '{column.source}={column.variable}_wet'."
                 )
+        if self.timeline.unplaced:
+            rows = counted(self.timeline.unplaced, "row")
+            self.remarks.warn(
+                f"Left out, in an hour that a clock change skipped or repeated: {rows} (--repeated-hour)."
+            )
         if 0 < self.rows_without_time < self.rows:
             self.remarks.warn(f"{counted(self.rows_without_time, 'row has', 'rows have')} no time, and cannot be used.")
 
     def _convert(self, log: Log, timed: np.ndarray, block: Block) -> Block:
-        channels = [to_channel(self.name, column, timed) for column in log.columns if column.variable]
+        durations = None if block.ends is None else block.ends - block.times
+        channels = [to_channel(self.name, column, timed, durations) for column in log.columns if column.variable]
         flag_positions(block.times, channels)
         for channel in channels:
             codes = channel.flags[(channel.flags != Flag.GOOD) & ~np.isnan(channel.values)]
@@ -159,7 +196,7 @@ class Reading:
             log.columns = [column for column in log.columns if not self._doubts.get(column.source)]
             log.columns = [column for column in log.columns if not np.isnan(column.values).all()]
             self._convert(log, timed, block)
-        for sentence in filter(None, self._doubts.values()):
+        for sentence in filter(None, [*self._doubts.values(), str(self.remarks.question or "")]):
             self.remarks.warn(sentence)
         if self.first is None:
             self.remarks.warn("The file has no time stamps with a date, so it cannot be imported as it is.")
@@ -180,8 +217,10 @@ class Reading:
 
     def obstacle(self) -> ImportProblem | None:
         """What keeps a file that has been read to its end from being imported."""
+        if self.remarks.question:
+            return self.remarks.question
         if self.first is None:
-            return OpenQuestion(
+            return Unclear(
                 f"{self.name} has no time stamps with a date, so its rows cannot be joined with anything. Log it with "
                 "stamps or, if a column holds them, name it: --map COLUMN=time.",
                 "map",
@@ -189,9 +228,9 @@ class Reading:
         if any(column.variable and column.count for column in self.columns.values()):
             return self._unit_question()
         if any(column.variable for column in self.columns.values()):
-            return ImportProblem(f"{self.name} has no values to import. {' '.join(self.notes())}".strip())
+            return NotALog(f"{self.name} has no values to import. {' '.join(self.notes())}".strip())
         unread = [sentence for sentence in self.remarks.warnings if sentence.startswith("Not read")]
-        return OpenQuestion(
+        return Unclear(
             f"No column of {self.name} is recognised. Say what they hold, as in --map COLUMN=co2 or --map "
             f"COLUMN=air_temperature:K. Its columns are {listed(self.columns, most=30)}. {' '.join(unread)}".strip(),
             "map",
@@ -231,6 +270,8 @@ class Reading:
                 for column in self.columns.values()
             ],
             "warnings": self.notes(),
+            "rejected_lines": [{"line": line, "reason": reason} for line, reason in sorted(self.remarks.lines)],
+            "choices": self.remarks.choices,
         }
 
 

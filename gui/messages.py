@@ -10,11 +10,16 @@ _REWRITES = (
     (r"--map '[^']*=(\w+):UNIT' with", "its unit as"),
     (r"[Gg]ive --map '[^']*=(\w+)_wet'", "choose the wet variable for it"),
     (r"(?:, as in|:| or) --map (?:'[^']*'|COLUMN=\S*\w)", ""),
+    (r",? or give --repeated-hour skip to leave such rows out", ", or choose what to do at clock changes"),
+    (r" with --(?:counter|station)", " under Station or counters"),
+    (r"give --gps-rollover", "tick GPS week rollover"),
     (r"--date-order", "the date order"),
     (r"--timezone", "the time zone"),
     (r"--decimal", "the decimal mark"),
     (r"--stamp", "what a stamp marks"),
     (r"--sheet", "the sheet"),
+    (r" `fluxvan (?:edits|rounds|list)` [^.]*\.", ""),
+    (r" \((?:low|high|first and last)\)", ""),
     (r", or make one with `fluxvan new`", ""),
 )
 

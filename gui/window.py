@@ -18,7 +18,7 @@ from gui.pages.welcome import Welcome
 from gui.session import Session, recent_campaigns
 from gui.theme import CHOICES, icon, theme
 from gui.widgets.basics import STRETCH, column, item_list, label, panel, row
-from gui.widgets.file_choice import ask_to_open, remember_folder
+from gui.widgets.file_choice import ask_for_folder, ask_to_open, remember_folder
 from gui.widgets.status import Banner, WorkBar
 
 if TYPE_CHECKING:
@@ -88,7 +88,9 @@ class MainWindow(QMainWindow):
         self._add(file, "Open the &demo", self.open_demo)
         file.addSeparator()
         self._add(file, "&Import logs…", self.choose_logs, "Ctrl+I", always=False)
+        self._add(file, "Import a &folder…", lambda: self.take_files(ask_for_folder(self)), always=False)
         self._add(file, "Add &streets…", self._choose_streets, always=False)
+        self._add(file, "&Merge another campaign…", self._choose_merge, always=False)
         self._not_while_recording += file.actions()
         file.addSeparator()
         self._add(file, "&Quit", self.close, "Ctrl+Q")
@@ -205,6 +207,16 @@ class MainWindow(QMainWindow):
 
     def choose_logs(self) -> None:
         self.take_files(ask_to_open(self, "Import logs"))
+
+    def _choose_merge(self) -> None:
+        from app.merging import merge_campaign
+
+        if chosen := ask_to_open(self, "The campaign to add to this one", [".fluxvan"]):
+            self.session.change(
+                "Merging",
+                lambda path, progress: merge_campaign(path, chosen[0], progress),
+                lambda sentences: self.session.tell(" ".join(sentences)),
+            )
 
     def _choose_streets(self) -> None:
         self.take_files(ask_to_open(self, "Add streets", [".geojson"]))

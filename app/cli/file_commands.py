@@ -11,16 +11,17 @@ from app.cli.shared import PATH, ProgressLines, campaign_argument, json_option, 
 
 @click.command()
 @click.argument("file", type=PATH)
+@click.option("--member", metavar="NAME", help="The file to read in a zip archive that holds several.")
 @shared.read_options
 @json_option
-def inspect(file: Path, as_json: bool, **options: Any) -> None:
+def inspect(file: Path, member: str | None, as_json: bool, **options: Any) -> None:
     """Show a log as Fluxvan reads it, before any conversion."""
     from core.wording import counted, number
-    from devices.files.input_file import InputFile
+    from devices.files.gathering import one_file
     from devices.formats.registry import TITLES
     from devices.reading import inspect_file
 
-    summary = inspect_file(InputFile.at(file), shared.to_read_options(**options), None, ProgressLines()).summary()
+    summary = inspect_file(one_file(file, member), shared.to_read_options(**options), None, ProgressLines()).summary()
     if as_json:
         return print_json(summary)
     span = f", {summary['start']} to {summary['end']}" if summary["start"] else ""
@@ -44,16 +45,19 @@ def inspect(file: Path, as_json: bool, **options: Any) -> None:
 def import_logs(
     campaign: Path, files: tuple[Path, ...], platform: str, lag: float | None, simulated: bool, **options: Any
 ) -> None:
-    """Import logs: all of them, or none.
+    """Import logs, folders of them or zip archives: all of them, or none.
 
     A file that the platform has already is skipped, or read again if the options are new.
     """
     from app.importing import ImportRequest, import_files
-    from devices.files.input_file import InputFile
+    from devices.files.gathering import gather
 
     read = shared.to_read_options(**options)
-    requests = [ImportRequest(InputFile.at(file), platform, read, lag, simulated) for file in files]
-    for imported in import_files(campaign, requests, ProgressLines()):
+    requests = [ImportRequest(file, platform, read, lag, simulated) for file in gather(files)]
+    outcome = import_files(campaign, requests, ProgressLines())
+    for reason in outcome.passed_over:
+        say(f"Passed over: {reason}")
+    for imported in outcome.imported:
         say(imported.summary)
         for note in imported.notes:
             say(f"  {note}")

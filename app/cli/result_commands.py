@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from app.cli.shared import PATH, ProgressLines, campaign_argument, json_option, print_columns, print_json, say
+from app.cli.shared import PATH, ProgressLines, assigned, campaign_argument, json_option, print_columns, print_json, say
 from core.analysis.registry import ANALYSES, find_analysis
 from core.errors import SettingsProblem
 
@@ -61,12 +61,7 @@ def _read_settings(file: Path | None, assignments: tuple[str, ...]) -> dict[str,
             values = flatten(tomllib.loads(Text(InputFile.at(file)).start))
         except (tomllib.TOMLDecodeError, RecursionError) as error:
             raise SettingsProblem(f"{file.name} is not valid TOML: {error}. Write lines like cell_size = 30.") from None
-    for assignment in assignments:
-        key, equals, value = assignment.partition("=")
-        if not equals:
-            raise SettingsProblem(f"--set {assignment} lacks a value. Write KEY=VALUE, such as cell_size=30.")
-        values[key.strip()] = value
-    return values
+    return values | assigned(assignments)
 
 
 def _print_run(loaded: "LoadedRun", as_json: bool) -> None:
@@ -126,6 +121,7 @@ def show(campaign: Path, run_id: int, as_json: bool) -> None:
 @click.option("--figure", metavar="NAME", help="A figure of the run, as .png, .svg or .pdf.")
 @click.option("--platform", metavar="NAME", help="Export this platform's series, as .csv.")
 @click.option("--with-position", is_flag=True, help="With --platform: interpolate the track to every row.")
+@click.option("--raw", is_flag=True, help="With --platform: as imported, before any edit.")
 @click.option("--source", "source_id", type=int, metavar="ID", help="Export this source's original bytes.")
 def export(
     campaign: Path,
@@ -134,6 +130,7 @@ def export(
     platform: str | None,
     source_id: int | None,
     with_position: bool,
+    raw: bool,
     **part: str | None,
 ) -> None:
     """Write a run's table, layer or figure, a platform or an original file.
@@ -151,7 +148,7 @@ def export(
     if source_id is None:
         exporting.spare_imported_log(campaign, out)
     if platform is not None:
-        for note in exporting.export_platform(campaign, platform, out, with_position):
+        for note in exporting.export_platform(campaign, platform, out, with_position, raw):
             say(f"Note: {note}", to_error=True)
     elif source_id is not None:
         exporting.export_original(campaign, source_id, out)

@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from core.errors import SettingsProblem
+
 if TYPE_CHECKING:
     from devices.options import ReadOptions
 
@@ -29,6 +31,21 @@ def read_options(command: Callable[..., None]) -> Callable[..., None]:
             "--stamp", type=click.Choice(["start", "middle", "end"], False), help="What an average's stamp marks."
         ),
         click.option("--decimal", type=click.Choice(["point", "comma"], False), help="For numbers like 1,234."),
+        click.option("--format", metavar="NAME", help="Read it as this format, whatever it looks like."),
+        click.option(
+            "--repeated-hour",
+            type=click.Choice(["first", "second", "skip"], False),
+            help="For rows in the hour that autumn repeats.",
+        ),
+        click.option("--gps-rollover", is_flag=True, help="Add 1024 weeks to an old receiver's dates."),
+        click.option(
+            "--station",
+            "--counter",
+            "pick",
+            multiple=True,
+            metavar="NAME",
+            help="The station to read, or counters to sum; repeatable, with * and 'all'.",
+        ),
         click.option("--sheet", metavar="NAME", help="The sheet of a workbook."),
         click.option(
             "--map",
@@ -47,6 +64,16 @@ def to_read_options(maps: Sequence[str], **others: Any) -> "ReadOptions":
     from devices.options import ColumnMap, ReadOptions
 
     return ReadOptions(maps=tuple(ColumnMap.parse(text) for text in maps), **others)
+
+
+def assigned(assignments: Iterable[str]) -> dict[str, str]:
+    values = {}
+    for assignment in assignments:
+        key, equals, value = assignment.partition("=")
+        if not equals:
+            raise SettingsProblem(f"--set {assignment} lacks a value. Write KEY=VALUE, such as cell_size=30.")
+        values[key.strip()] = value
+    return values
 
 
 def given(**options: Any) -> dict[str, Any]:

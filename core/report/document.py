@@ -15,6 +15,7 @@ from core.analysis.settings import summary
 from core.campaign import Source
 from core.edits import is_left_out, lag_of
 from core.overview import Overview
+from core.review.history import steps
 from core.times import now, readable
 from core.version import __version__
 
@@ -72,6 +73,7 @@ def to_html(document: Document, preview_width: int | None = None) -> str:
         interactive_map=_interactive_map,
         lag_of=partial(lag_of, overview.edits),
         is_left_out=partial(is_left_out, overview.edits),
+        corrections=[step for step in steps(overview.edits) if step.first.undone is None],
         most_rows=_MOST_ROWS,
         version=__version__,
         written=now(),

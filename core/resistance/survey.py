@@ -117,7 +117,9 @@ def _find_rounds(
             f"Values are typed for round {listed(unknown)}, but the track has {counted(len(rounds), 'round')}. "
             "Remove them or correct the number."
         )
-    return rounds
+    if all(one.excluded for one in rounds):
+        raise MissingInput("Every round is excluded. Include one again under Review, or with `fluxvan rounds`.")
+    return [one for one in rounds if not one.excluded]
 
 
 def _time_of_day(round: Round, settings: ResistanceSettings, zone: tzinfo) -> str:
@@ -155,8 +157,8 @@ def survey(inputs: Inputs, settings: ResistanceSettings, progress: Progress) -> 
 
     spans = _find_rounds(track, mobile, gases[0], settings, zone)
     rounds = []
-    for span in spans:
-        progress(0.05 + 0.9 * (span.number - 1) / len(spans), f"Round {span.number} of {len(spans)}")
+    for index, span in enumerate(spans):
+        progress(0.05 + 0.9 * index / len(spans), f"Round {index + 1} of {len(spans)}")
         air = assess(span, mobile, tower, gases, settings)
         verdict = judge(air, gases[0], settings.rules, site)
         verdict.cautions += doubts_about_track(track, span)

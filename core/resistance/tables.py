@@ -33,6 +33,7 @@ def _round_row(survey: Survey, maps: RoundMaps) -> dict[str, Any]:
         "round": maps.number,
         "start": air.round.start,
         "end": air.round.end,
+        "label": air.round.label,
         "time_of_day": maps.time_of_day,
         "valid": verdict.valid,
         "reason": "; ".join(verdict.reasons),
@@ -106,6 +107,7 @@ def rounds_table(survey: Survey) -> Table:
         "rain": Heading("Rain", "mm", 1),
         "not_checked": Heading("Rules not checked"),
         "cautions": Heading("Cautions"),
+        "label": Heading("Label"),
     }
     printed = (
         *("round", "start", "valid", "reason", "sensible_heat_flux", "temperature_excess", "resistance"),

@@ -1,18 +1,21 @@
 """From a file's columns to variables in their own units, with flags."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from core.arrays import Floats, Times
 from core.errors import OpenQuestion
 from core.flags import IMPOSSIBLE_SPEED, Flag
 from core.series import Channel
-from core.times import SECOND
-from core.units import Unit, convert, find_unit, units_of
+from core.times import HOUR, SECOND
+from core.units import PER_PERIOD, PURE_NUMBER, Unit, convert, find_unit
 from core.variables import VARIABLES, Variable
 from core.wording import listed, number
 from devices.log import Column
 
 _METRES_PER_DEGREE = 111_200
+_LONGEST_EXCURSION = 30  # fixes
 
 
 def _share_plausible(values: Floats, unit: Unit, variable: Variable) -> float:
@@ -21,17 +24,16 @@ def _share_plausible(values: Floats, unit: Unit, variable: Variable) -> float:
 
 def unit_of(column: Column) -> Unit | None:
     """The unit of a column that has a variable; None if the file's cannot be used for it."""
-    own = VARIABLES[column.variable or ""].measure
-    unit = find_unit(column.unit) if column.unit else own
-    if unit is not None and unit.dimension == own.dimension:
-        return unit
-    return own if unit is not None and not unit.symbol else None  # "1" or "#" on a flag
+    variable = VARIABLES[column.variable or ""]
+    if not column.unit:
+        return variable.measure
+    return variable.unit_spelled(column.unit) or (variable.measure if find_unit(column.unit) == PURE_NUMBER else None)
 
 
 def doubt(column: Column) -> str | None:
     """Why a column's unit cannot be trusted, and how to settle it; None if it can."""
     variable, unit = VARIABLES[column.variable or ""], unit_of(column)
-    candidates = units_of(variable.measure.dimension)
+    candidates = variable.units
     if unit is None:
         return (
             f"{column.source} is in {column.unit!r}, which is no unit of {variable.name} that Fluxvan knows. Give "
@@ -55,18 +57,24 @@ def doubt(column: Column) -> str | None:
     )
 
 
-def to_channel(name: str, column: Column, rows: np.ndarray) -> Channel:
+def to_channel(name: str, column: Column, rows: np.ndarray, durations: Times | None = None) -> Channel:
+    """`durations` are those of the `rows`, if they are averages."""
     variable, unit = VARIABLES[column.variable or ""], unit_of(column)
     if unit is None:
         raise OpenQuestion(f"{name}: {doubt(column)}", "map")
     values = convert(column.values[rows], unit, variable.measure)
+    if unit == PER_PERIOD:
+        if durations is None:
+            raise OpenQuestion(f"{name}: counts need a period. Say what a stamp marks with --stamp.", "stamp")
+        values = values * HOUR / np.where(durations > 0, durations, np.nan)
     flags = np.zeros(len(values), np.uint8) if column.flags is None else column.flags[rows].copy()
     flags[variable.implausible(values) & (flags == Flag.GOOD)] = Flag.IMPLAUSIBLE
     return Channel(variable.name, column.height, column.source, values, flags)
 
 
 def flag_positions(times: Times, channels: list[Channel]) -> None:
-    """Flag a receiver's 0°, 0°, and fixes that are both reached and left impossibly fast."""
+    """Flag a receiver's 0°, 0°, a fix that is both reached and left impossibly fast, and a few that leap "
+    "away and back."""
     by_name = {channel.variable: channel for channel in channels}
     if "latitude" not in by_name or "longitude" not in by_name:
         return
@@ -81,6 +89,16 @@ def flag_positions(times: Times, channels: list[Channel]) -> None:
         metres = _METRES_PER_DEGREE * np.hypot(north, east * np.cos(np.radians(latitude.values[first])))
         return metres > IMPOSSIBLE_SPEED * np.maximum(np.abs(times[second] - times[first]) / SECOND, 1)
 
-    before, here, after = rows[:-2], rows[1:-1], rows[2:]
-    flags[here[too_fast(before, here) & too_fast(here, after)]] = Flag.GPS_JUMP
+    def returns(out: int, back: int) -> bool:
+        """Whether the track comes back to about where it left, which time alone would excuse after a few seconds."""
+        away = [
+            np.hypot(*(one.values[rows[index]] - one.values[rows[out]] for one in (latitude, longitude)))
+            for index in (back, back + 1)
+        ]
+        return bool(away[1] < away[0] / 2)
+
+    leaps = np.flatnonzero(too_fast(rows[:-1], rows[1:]))
+    for out, back in pairwise(leaps.tolist()):
+        if back == out + 1 or (back - out <= _LONGEST_EXCURSION and returns(out, back)):
+            flags[rows[out + 1 : back + 1]] = Flag.GPS_JUMP
     latitude.flags[:] = longitude.flags[:] = flags

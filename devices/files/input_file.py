@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, BinaryIO, cast
+from zipfile import BadZipFile
 from zlib import error as ZlibError
 
 from core.errors import ImportProblem
@@ -41,9 +42,12 @@ class _AsFound(io.RawIOBase):
 
 @dataclass(frozen=True)
 class InputFile:
+    """One that is `among_others` was found in a folder or an archive, and need not be a log."""
+
     name: str
     size: int
     opener: Callable[[], BinaryIO]
+    among_others: bool = False
 
     @classmethod
     def at(cls, path: Path, any_size: bool = False) -> "InputFile":
@@ -67,7 +71,7 @@ class InputFile:
         try:
             with self.opener() as stream:
                 yield stream
-        except (gzip.BadGzipFile, EOFError, ZlibError):
+        except (gzip.BadGzipFile, BadZipFile, EOFError, ZlibError):
             raise ImportProblem(f"{self.name} is a damaged or incomplete archive. Copy it again.") from None
         except OSError as error:
             raise ImportProblem(
@@ -89,6 +93,16 @@ class InputFile:
         packed = self.start(2) == b"\x1f\x8b"
         with self.open() as raw:
             yield cast(BinaryIO, gzip.GzipFile(fileobj=raw)) if packed else raw, lambda: raw.tell() / max(self.size, 1)
+
+
+def check_packing(name: str, unpacked: int, packed: int) -> None:
+    if unpacked > limits.FILE_BYTES:
+        raise too_large(name)
+    if unpacked > max(limits.PACKED_FREELY, limits.PACKING * packed):
+        raise ImportProblem(
+            f"{name} unpacks to over {limits.PACKING} times its size, the limit, which no real log does. Unpack it "
+            "yourself if you trust it."
+        )
 
 
 def too_large(name: str) -> ImportProblem:

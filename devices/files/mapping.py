@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
 from core.errors import OpenQuestion
 from core.units import find_unit
@@ -81,7 +82,14 @@ def apply_maps(name: str, log: Log, maps: Iterable[ColumnMap], remarks: Remarks)
         column.variable, column.height = wish.target, wish.height
         if wish.unit:
             column.unit, column.unit_typed = wish.unit, True
-        if (other := owners.setdefault((wish.target, wish.height), column)) is not column:
+        other = owners.setdefault((wish.target, wish.height), column)
+        if other is not column and wish.target == "traffic":  # lanes, or counters side by side
+            remarks.warn("The columns that are mapped to traffic are summed.")
+            log.columns[sources.index(other.source)] = owners[wish.target, wish.height] = replace(
+                other, values=other.values + column.values
+            )
+            column.variable = None
+        elif other is not column:
             raise OpenQuestion(
                 f"{name}: {other.source} and {column.source} are both mapped to {wish.target}. Give each its height, "
                 f"as in --map '{column.source}={wish.target}@30'.",

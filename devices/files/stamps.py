@@ -163,7 +163,9 @@ class StampParser:
         remarks: Remarks,
         all_dates: Callable[[], Iterable[str]] = tuple,
         known_day: str = "",
+        usual_order: DateOrder | None = None,
     ) -> None:
+        self._usual_order = usual_order
         self.name, self.order, self.remarks, self.all_dates, self.known_day = name, order, remarks, all_dates, known_day
         self.zone: tzinfo | None = None  # UTC once the stamps are seen to state their offset
         self._order_given = order is not None
@@ -252,6 +254,11 @@ class StampParser:
         if len(running) == 1:
             self.remarks.warn(f"Dates are read in the order {running[0]}, in which the days follow one another.")
             return running[0]
+        if self._usual_order in readings:
+            self.remarks.warn(
+                f"{dates[0]} is read in the order {self._usual_order}, as this instrument writes it (--date-order)."
+            )
+            return self._usual_order
         choices = " or ".join(
             f"--date-order {order} for {np.datetime64(days[0], 'us').item():%d %B %Y}"
             for order, days in readings.items()

@@ -12,7 +12,7 @@ from charset_normalizer import from_bytes
 from core.errors import ImportProblem
 from core.progress import Progress, no_progress
 from devices.files import limits
-from devices.files.input_file import InputFile, too_large
+from devices.files.input_file import InputFile, check_packing
 
 BATCH_CHARACTERS = 8 * 2**20
 _HEAD_CHARACTERS = 2 * limits.LINE_CHARACTERS
@@ -71,8 +71,8 @@ class Text:
         with self.file.unpacked() as (stream, share_read):
             reader = io.TextIOWrapper(stream, self.encoding, errors="replace")
             while piece := reader.read(size or BATCH_CHARACTERS):
-                if (total := total + len(piece)) > limits.FILE_BYTES:
-                    raise too_large(self.name)
+                total += len(piece)
+                check_packing(self.name, total, round(share_read() * self.file.size))
                 (progress or self.progress)(min(share_read(), 1), f"Reading {self.name}")
                 for character in _NOISE:
                     piece = piece.replace(character, "")

@@ -13,6 +13,7 @@ from core.variables import VARIABLES
 from devices.log import Log, Marks, Remarks, Stamps
 from devices.options import ReadOptions
 
+UNPLACED = np.iinfo(np.int64).min
 _USUAL_PERIOD = 30 * MINUTE
 _SLOW = 5 * MINUTE  # rows this far apart are more often averages than instants
 
@@ -20,8 +21,8 @@ _SLOW = 5 * MINUTE  # rows this far apart are more often averages than instants
 class Localiser:
     """Turns one column of wall-clock stamps into UTC. The order of the rows settles autumn's repeated hour."""
 
-    def __init__(self, name: str, zone: tzinfo) -> None:
-        self.name, self.zone = name, zone
+    def __init__(self, name: str, zone: tzinfo, repeated_hour: str | None) -> None:
+        self.name, self.zone, self._repeated_hour = name, zone, repeated_hour
         self._last: int | None = None  # the previous row, as written
         self._in_second_pass = False
 
@@ -30,7 +31,8 @@ class Localiser:
         winter = moment.replace(tzinfo=standard_time(self.zone, moment.year)).isoformat()[-6:]
         return OpenQuestion(
             f"{self.name}: {moment:%Y-%m-%d %H:%M:%S} {problem} in {zone_name(self.zone)}. Give the offset that the "
-            f"instrument's clock kept, such as --timezone {winter} for standard time.",
+            f"instrument's clock kept, such as --timezone {winter} for standard time, or give --repeated-hour skip to "
+            "leave such rows out.",
             "timezone",
         )
 
@@ -40,12 +42,16 @@ class Localiser:
             index.tz_localize(self.zone, ambiguous=np.full(len(index), first), nonexistent="NaT")
             for first in (True, False)
         )
-        if summer.hasnans:
+        if summer.hasnans and self._repeated_hour != "skip":
             raise self._question(written[summer.isna()][0], "was skipped when summer time began")
         times, late = np.minimum(summer.asi8, winter.asi8), np.maximum(summer.asi8, winter.asi8)
         twice = np.flatnonzero(times != late)
         for run in np.split(twice, np.flatnonzero(np.diff(twice) > 1) + 1) if len(twice) else []:
-            second = run[self._second_pass_begins(written, run) :]
+            if self._repeated_hour == "skip":
+                times[run] = UNPLACED
+                continue
+            told = {"first": len(run), "second": 0}.get(self._repeated_hour or "")
+            second = run[self._second_pass_begins(written, run) if told is None else told :]
             times[second] = late[second]
         if len(written):
             self._last = int(written[-1])
@@ -68,9 +74,14 @@ class Localiser:
         runs_out = after is not None and 0 <= after - own[-1] <= near
         if len(back) or runs_in == runs_out:
             raise self._question(
-                own[0], "came twice, as summer time ended, and the order of the rows does not tell which"
+                own[0],
+                "came twice, as summer time ended, and the rows do not tell which (--repeated-hour first or second)",
             )
         return len(run) if runs_in else 0
+
+
+def _has_traffic(log: Log) -> bool:
+    return log.values_of("traffic") is not None
 
 
 class Timeline:
@@ -81,7 +92,7 @@ class Timeline:
         self.zone: tzinfo | None = None
         self.used_fallback = False
         self.marks: Marks | None = None
-        self.period = 0
+        self.period = self.unplaced = 0
         self._localisers: tuple[Localiser, Localiser] | None = None
         self._started = False
         self._latest = np.iinfo(np.int64).min
@@ -113,33 +124,51 @@ class Timeline:
             return
         self.marks, self.period = self.options.stamp or log.marks, usual_step(np.sort(written))
         fluxes = any(column.variable and VARIABLES[column.variable].group == "flux" for column in log.columns)
-        if self.marks is None and fluxes and not 0 < self.period < _SLOW:
+        if self.marks is None and _has_traffic(log):
+            self.marks = "start"
+            self.remarks.warn("Each stamp is assumed to mark the start of its counting period (--stamp).")
+        elif self.marks is None and fluxes and not 0 < self.period < _SLOW:
             self.marks = "end"
             self.remarks.warn("Fluxes are averages, and each stamp is assumed to mark its period's end (--stamp).")
-        elif self.marks is None and self.period >= _SLOW:
+        elif self.marks is None and self.period >= _SLOW and not log.instants:
             self.remarks.warn("The rows are taken as instants. If they are averages, say what a stamp marks (--stamp).")
         elif self.marks is None and self.period == MINUTE and len(written) > 5 * len(np.unique(written)):
             self.remarks.warn("Many rows share each minute: a spreadsheet may have cut the seconds. Use the original.")
-        if self.marks and (not self.period or (log.marks and fluxes and self.period > 2 * HOUR)):
+        if self.marks and not self.period and _has_traffic(log):
+            self.period = HOUR
+        elif self.marks and (not self.period or (log.marks and fluxes and self.period > 2 * HOUR)):
             self.period = _USUAL_PERIOD
             self.remarks.warn("The stamps do not show how long a period is; 30 minutes are assumed.")
 
     def place(self, log: Log, rows: np.ndarray) -> tuple[Times, Times, Times | None]:
-        """The stamps, starts and ends of `rows`, which have a time. All stay as written if no zone is known."""
+        """The stamps, starts and ends of `rows`, which have a time. All stay as written if no zone is known.
+
+        Rows that a clock change leaves without a place are taken out of `rows`.
+        """
         stamps = log.stamps[rows]
         if not self._started and len(stamps):
             self._started = True
             self.zone = self._choose_zone(log, stamps[0].item().year)
             self._choose_averaging(log, stamps.view(np.int64))
             if self.zone is not None:
-                self._localisers = Localiser(self.name, self.zone), Localiser(self.name, self.zone)
+                # Counters keep civil time, but write 24 hours even on the days that have 23 or 25.
+                policy = self.options.repeated_hour or ("skip" if _has_traffic(log) else None)
+                self._localisers = Localiser(self.name, self.zone, policy), Localiser(self.name, self.zone, policy)
         times = self._to_utc(stamps, 0)
+        starts = None if log.starts is None else self._to_utc(log.starts[rows], 1)
+        if starts is not None and log.starts is not None and (lost := times == UNPLACED).any():
+            times = np.where(lost, starts + (stamps - log.starts[rows]).view(np.int64), times)
+        placed = (times if starts is None else starts) != UNPLACED
+        if not placed.all():
+            self.unplaced += int((~placed).sum())
+            rows[np.flatnonzero(rows)[~placed]] = False
+            times, starts = times[placed], None if starts is None else starts[placed]
         if len(times):
             if np.any(np.diff(times, prepend=max(self._latest, times[0])) < -2 * SECOND):
                 self.remarks.warn("Time runs backwards in places: the clock jumped, or the rows are not in order.")
             self._latest = times[-1]
-        if log.starts is not None:
-            return times, self._to_utc(log.starts[rows], 1), times
+        if starts is not None:
+            return times, starts, times
         if self.marks is None:
             return times, times, None
         starts = times - {"start": 0, "middle": self.period // 2, "end": self.period}[self.marks]

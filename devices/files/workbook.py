@@ -12,7 +12,7 @@ from core.errors import Cancelled, FluxvanError, ImportProblem
 from core.progress import Progress
 from core.wording import listed
 from devices.files import limits
-from devices.files.input_file import InputFile
+from devices.files.input_file import InputFile, check_packing
 
 
 def is_workbook(file: InputFile) -> bool:
@@ -29,6 +29,7 @@ def is_workbook(file: InputFile) -> bool:
         raise ImportProblem(
             f"{file.name} unpacks to more than {limits.WORKBOOK_BYTES // 2**30} GB, the limit. Save the sheet as CSV."
         )
+    check_packing(file.name, sum(member.file_size for member in members), file.size)
     return True
 
 

@@ -14,7 +14,7 @@ from devices.tables.table_format import TableFormat
 NAMES = names(
     {
         "CO2": "co2_wet",
-        "CO2_MIXING_RATIO": "co2",
+        "CO2_MIXING_RATIO CO2_DRY": "co2",
         "CH4": "ch4_wet:ppb",
         "CH4_MIXING_RATIO": "ch4:ppb",
         "N2O": "n2o_wet:ppb",
@@ -22,15 +22,19 @@ NAMES = names(
         "CO": "co_wet:ppb",
         "H2O": "h2o",
         "FC": "co2_flux",
+        "NEE_VUT_REF NEE_CUT_REF": "co2_flux",
+        "FC_mass": "co2_flux:mg m⁻² s⁻¹",
+        "CO2_density": "co2_density:mg/m³",
+        "H2O_density": "h2o_density:g/m³",
         "FCH4": "ch4_flux:nmol m⁻² s⁻¹",
         "FN2O": "n2o_flux:nmol m⁻² s⁻¹",
         "FH2O": "h2o_flux",
         "SC": "co2_storage_flux",
         "H": "sensible_heat_flux",
         "LE": "latent_heat_flux",
-        "FC_SSITC_TEST": "co2_flux_quality",
-        "H_SSITC_TEST": "sensible_heat_flux_quality",
-        "LE_SSITC_TEST": "latent_heat_flux_quality",
+        "FC_SSITC_TEST FC_QC": "co2_flux_quality",
+        "H_SSITC_TEST H_QC": "sensible_heat_flux_quality",
+        "LE_SSITC_TEST LE_QC": "latent_heat_flux_quality",
         "USTAR": "friction_velocity",
         "MO_LENGTH": "obukhov_length",
         "ZL": "stability",
@@ -45,11 +49,11 @@ NAMES = names(
         "WD": "wind_direction",
         "PBLH": "boundary_layer_height",
         "P P_RAIN": "precipitation",
-        "SW_IN": "shortwave_in",
+        "SW_IN RG": "shortwave_in",
         "SW_OUT": "shortwave_out",
         "LW_IN": "longwave_in",
         "LW_OUT": "longwave_out",
-        "NETRAD": "net_radiation",
+        "NETRAD RN": "net_radiation",
     }
 )
 
@@ -75,9 +79,10 @@ def interpret(log: Log, remarks: Remarks) -> None:
         parts = _QUALIFIED.fullmatch(re.sub(r"[\s-]+", "_", column.source.strip().upper()))
         if parts and (known := NAMES.get(key(parts[1]))):
             recognise(column, known)
-            ranks[column.source] = bool(np.isnan(column.values).all()), bool(parts[2]), parts[1] != parts[0]
-            if parts[2]:
+            if filled := bool(parts[2]) or parts[1].startswith("NEE"):
                 _flag_filled(column, log.column(f"{column.source}_QC"))
+            measured = ~np.isnan(column.values) & (True if column.flags is None else column.flags == Flag.GOOD)
+            ranks[column.source] = not measured.any(), filled, parts[1] != parts[0] or "CUT" in parts[1]
     # Of several sensors the first with data is used, a measured one before a filled one.
     for variable in dict.fromkeys(column.variable for column in log.columns if column.variable):
         rivals = [column for column in log.columns if column.variable == variable]
@@ -85,6 +90,8 @@ def interpret(log: Log, remarks: Remarks) -> None:
         spare = [column.source for column in rivals if column is not best and not any(ranks[column.source][:2])]
         for column in rivals:
             column.variable = variable if column is best else None
+        if best.source.upper().startswith("NEE"):
+            remarks.warn(f"{best.source} is read as the CO₂ flux. It includes storage, and is filtered by u*.")
         if spare:
             remarks.warn(
                 f"{variable} is read from {best.source}. To add {', '.join(spare)}, give each a height: "

@@ -10,6 +10,7 @@ from defusedxml.ElementTree import DefusedXMLParser, ParseError
 
 from core.errors import ImportProblem
 from core.maps.layers import LineLayer
+from devices.files.rollover import Rollover
 from devices.files.stamps import StampParser
 from devices.files.text import Text
 from devices.files.text_format import TextFormat, columns_of
@@ -109,8 +110,9 @@ def _feed(text: Text, target: _TrackPoints, remarks: Remarks) -> Iterator[None]:
 
 def _read(text: Text, options: ReadOptions, remarks: Remarks) -> Iterator[Log]:
     target, stamps = _TrackPoints(), StampParser(text.name, options.date_order, remarks)
+    rollover = Rollover(options.gps_rollover, remarks)
     for _ in _feed(text, target, remarks):
-        yield target.take(stamps)
+        yield rollover.mend(target.take(stamps))
 
 
 def read_planned_route(text: Text, name: str) -> LineLayer:

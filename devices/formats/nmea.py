@@ -1,10 +1,13 @@
 """A file of NMEA sentences, bare or after a logger's stamp. A row is one RMC with the GGA of the same moment."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 
+from core.errors import OpenQuestion
 from core.wording import counted
+from devices.files.rollover import Rollover
 from devices.files.stamps import StampParser, find_stamp
 from devices.files.text import Text
 from devices.files.text_format import TextFormat
@@ -22,11 +25,17 @@ def _read(text: Text, options: ReadOptions, remarks: Remarks) -> Iterator[Log]:
     head = [match for line in text.head for match in SENTENCE.finditer(line)]
     needs_checksum = sum(bool(match[1]) for match in head) >= len(head) / 2
     fixes = Fixes("RMC" if "RMC," in text.start else "GGA")
-    without_fix = 0
+    without_fix, rollover = 0, Rollover(options.gps_rollover, remarks)
+    stamp = next((found for line in text.head if (found := find_stamp(line.partition("$")[0]))), "")
+    with suppress(OpenQuestion):  # a logger's stamp is only a hint, and need not be asked about
+        logged = StampParser(text.name, options.date_order, Remarks()).parse([stamp])
+        if not np.isnat(logged[0]):
+            rollover.reference = int(logged.view(np.int64)[0])
+            fixes.last_known = rollover.reference if fixes.leading == "GGA" else None
 
     def rows() -> Log:
         nonlocal without_fix
-        log, _ = fixes.take()
+        log = rollover.mend(fixes.take()[0])
         without_fix += int(np.isnan(log.columns[0].values).sum())
         return log
 
@@ -37,9 +46,6 @@ def _read(text: Text, options: ReadOptions, remarks: Remarks) -> Iterator[Log]:
             if not matches and line.strip(' \t,;"'):
                 remarks.reject(number, "not an NMEA sentence")
             for match in matches:
-                if fixes.leading == "GGA" and fixes.last_known is None and (stamp := find_stamp(line[: match.start()])):
-                    logged = StampParser(text.name, options.date_order, remarks).parse([stamp])
-                    fixes.last_known = None if np.isnat(logged[0]) else int(logged.view(np.int64)[0])
                 try:
                     if sentence := parse_sentence(match[0].rstrip(), needs_checksum):
                         fixes.add(sentence)

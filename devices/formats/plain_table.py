@@ -6,7 +6,7 @@ from core.units import find_unit
 from core.variables import TRACE_GASES, VARIABLES
 from devices.files.conversion import doubt, unit_of
 from devices.files.mapping import names, split_name
-from devices.formats import eddypro
+from devices.formats import eddypro, traffic
 from devices.formats.ameriflux import grade_quality_flags
 from devices.log import Column, Log, Remarks, key
 from devices.tables.table_format import TableFormat
@@ -15,6 +15,7 @@ _NAMES = names(
     {
         **{name: name for name in VARIABLES},
         **{f"{gas}_dry {gas}_mixing_ratio": gas for gas in TRACE_GASES},
+        "traffic_volume traffic_count vehicle_count vehicles": "traffic:vehicles/period",
         "lat": "latitude",
         "lon lng long": "longitude",
         "elevation ele alt": "altitude",
@@ -38,7 +39,7 @@ _HEIGHT = re.compile(r"(.+?)[_ ](\d+(?:\.\d+)?) ?m")
 
 def _identify(column: Column) -> None:
     bare, brackets = split_name(column.source)
-    height = None
+    bare, height = re.sub(r"_(?:Avg|Smp|WVc)$", "", bare).replace("H20", "H2O"), None  # as Campbell loggers name them
     if parts := _HEIGHT.fullmatch(bare):  # as Fluxvan exports several heights
         bare, height = parts[1], float(parts[2])
     known = _NAMES.get(key(bare))
@@ -46,12 +47,13 @@ def _identify(column: Column) -> None:
         known = eddypro.NAMES.get(key(brackets[-1]))
     if known is None and not brackets and (parts := re.fullmatch(r"(.+)[_ ]([^_ ]+)", bare)):  # co2_ppm
         known, unit = _NAMES.get(key(parts[1])), find_unit(parts[2])
-        if known and unit and len(unit.symbol) and unit.dimension == VARIABLES[known[0]].measure.dimension:
+        if known and unit and len(unit.symbol) and VARIABLES[known[0]].unit_spelled(unit.symbol):
             column.unit = unit.symbol
         else:
             known = None
     if known:
         column.variable, column.height = known[0], height
+        column.unit = column.unit or (known[1] if known[0] == "traffic" else None)
 
 
 def interpret(log: Log, remarks: Remarks) -> None:
@@ -63,4 +65,4 @@ def interpret(log: Log, remarks: Remarks) -> None:
     grade_quality_flags(log, remarks)
 
 
-FORMAT = TableFormat("table", "Delimited table", lambda layout: True, interpret, ragged=True)
+FORMAT = TableFormat("table", "Delimited table", lambda layout: True, interpret, ragged=True, refine=traffic.refine)

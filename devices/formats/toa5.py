@@ -15,7 +15,8 @@ def _recognise(layout: Layout) -> bool:
 
 
 def _interpret(log: Log, remarks: Remarks) -> None:
-    (ameriflux if log.column("USTAR") else plain_table).interpret(log, remarks)
+    is_easyflux = log.column("USTAR") is not None
+    (ameriflux if is_easyflux else plain_table).interpret(log, remarks)
     if usual_step(np.sort(log.stamps.view(np.int64))) >= MINUTE:
         log.marks = "end"
 

@@ -11,7 +11,7 @@ from devices.files.mapping import unit_in_name
 from devices.files.stamps import STAMP, StampParser, split_stamp
 from devices.files.text import Text
 from devices.log import Column, Log, Marks, Remarks
-from devices.options import ReadOptions
+from devices.options import DateOrder, ReadOptions
 from devices.tables.layout import Layout
 from devices.tables.numbers import decimal_mark, to_numbers
 from devices.tables.rows import RowReader, Rows
@@ -31,8 +31,14 @@ class TableFormat:
     time_column: str = ""  # the key of the column to trust, where there are several
     dated_title: bool = False  # the first line gives the day on which the log began
     ragged: bool = False
+    usual_date_order: DateOrder | None = None  # for dates that the file itself leaves open
+    refine: Callable[[Iterator[Log], str, ReadOptions, Remarks], Iterator[Log]] | None = None  # picks or reshapes rows
 
     def read(self, text: Text, layout: Layout, options: ReadOptions, remarks: Remarks) -> Iterator[Log]:
+        logs = self._read(text, layout, options, remarks)
+        return self.refine(logs, text.name, options, remarks) if self.refine else logs
+
+    def _read(self, text: Text, layout: Layout, options: ReadOptions, remarks: Remarks) -> Iterator[Log]:
         found: dict[tuple[str, ...], TimeColumns] = {}
 
         def time_columns(layout: Layout) -> TimeColumns:
@@ -49,7 +55,9 @@ class TableFormat:
                     yield from dict.fromkeys(split_stamp(cell)[0] for cell in rows.cells[index].dropna().unique())
 
         title = STAMP.search(" ".join(layout.preamble[-3:])[:2000]) if self.dated_title else None
-        parser = StampParser(text.name, options.date_order, remarks, all_dates, title[1] if title else "")
+        parser = StampParser(
+            text.name, options.date_order, remarks, all_dates, title[1] if title else "", self.usual_date_order
+        )
         times, any_rows = TimeReader(parser), False
         for rows in reader:
             log = self._to_log(rows, time_columns(rows.layout), times, decimal, remarks)
@@ -79,7 +87,8 @@ class TableFormat:
                 values, words, in_cells = to_numbers(cells[index], decimal)
                 stated = [unit for unit in (in_cells, *layout.units[index : index + 1], unit_in_name(name)) if unit]
                 unit = max(stated, key=lambda text: bool((known := find_unit(text)) and known.symbol), default=None)
-                data.append(Column(name, values, unit=unit, not_numbers=words))
+                written = cells[index].to_numpy(object) if cells[index].dtype.kind == "O" else None
+                data.append(Column(name, values, unit=unit, not_numbers=words, cells=written))
         zone = times.parser.zone or columns.zone(layout)
         marks = what_a_stamp_marks(layout, columns) or self.marks
         return Log(stamps[keep], data, zone, self.standard_time, None if starts is None else starts[keep], marks)

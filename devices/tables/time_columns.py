@@ -104,7 +104,10 @@ def find_time_columns(name: str, layout: Layout, maps: Iterable[ColumnMap], pref
     """`prefer` is the key of the column that a format trusts most."""
     names = [key(split_name(column)[0]) for column in layout.names]
     chosen = _from_maps(name, layout, maps)
-    named = [bool(_SAYS_TIME.fullmatch(one)) or index in chosen.values() for index, one in enumerate(names)]
+    named = [
+        bool(_SAYS_TIME.fullmatch(one)) or one == prefer != "" or index in chosen.values()
+        for index, one in enumerate(names)
+    ]
     contents = [_content(layout, index, named[index]) for index in range(min(len(names), 2000))]
 
     def first(*kinds: Content, pattern: re.Pattern[str] | None = None) -> int | None:

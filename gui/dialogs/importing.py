@@ -1,6 +1,6 @@
 """Importing logs: each is read first, so that the user sees what will go in, and where."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
@@ -8,19 +8,21 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QComboBox, QHeaderView, QProgressBar, QTreeWidgetItem, QWidget
 
 from app.campaigns import add_streets
-from app.importing import NO_OVERLAP, Imported, ImportRequest, earlier_import, import_files, likely_platform_kind
+from app.importing import NO_OVERLAP, ImportRequest, Outcome, earlier_import, import_files, likely_platform_kind
 from core.campaign import PLATFORM_KINDS, PlatformKind
-from core.errors import FluxvanError, OpenQuestion
+from core.errors import FluxvanError, NotALog, OpenQuestion
 from core.overview import Overview
 from core.progress import Progress
 from core.times import readable
 from core.wording import counted
+from devices.files.gathering import gather
 from devices.files.input_file import InputFile
 from devices.formats.registry import TITLES
 from devices.options import ReadOptions
 from devices.reading import Reading, inspect_file
 from gui.dialogs.form_dialog import FormDialog
 from gui.dialogs.read_options import ReadOptionsPanel
+from gui.dialogs.remembered_choices import recall, remember
 from gui.session import Session
 from gui.theme import theme
 from gui.widgets.basics import NumberEdit, column, combo, item_tree, label, panel, split, tip
@@ -32,7 +34,7 @@ _FILE, _CONTENT, _PLATFORM, _LAG = range(4)
 
 @dataclass(eq=False)
 class Candidate:
-    path: Path
+    file: InputFile
     item: QTreeWidgetItem
     platform: QComboBox
     lag: NumberEdit
@@ -41,12 +43,22 @@ class Candidate:
     problem: BaseException | None = None
     pending: bool = True
     platform_chosen: bool = False
+    signature: str = ""
+    recalled: bool = False
+    own_choices: bool = False
+    tried: ReadOptions = field(default_factory=ReadOptions)
 
 
-def _inspect(path: Path, options: ReadOptions, overview: Overview, progress: Progress) -> Reading:
+def _inspect(candidate: Candidate, options: ReadOptions, overview: Overview, progress: Progress) -> Reading:
     """As the import will read it: a file that is there already keeps the choices made for it."""
-    file = InputFile.at(path)
+    file = candidate.file
     earlier = earlier_import(overview, file)
+    if not candidate.signature:
+        candidate.signature = Reading(file, options).signature
+        if not earlier and not candidate.own_choices:
+            options = recall(candidate.signature, overview.details.timezone)
+            candidate.recalled = options != ReadOptions()
+    candidate.tried = options
     reading = inspect_file(
         file,
         ReadOptions.from_json(earlier.options).updated(options) if earlier else options,
@@ -59,7 +71,7 @@ def _inspect(path: Path, options: ReadOptions, overview: Overview, progress: Pro
 
 
 class ImportDialog(FormDialog):
-    def __init__(self, parent: QWidget, session: Session, paths: list[Path]) -> None:
+    def __init__(self, parent: QWidget, session: Session, files: list[InputFile]) -> None:
         super().__init__(parent, "Import logs", "Import")
         self.session = session
         self.files = item_tree(["File", "Content", "Platform", "Lag (s)"], _CONTENT)
@@ -84,7 +96,7 @@ class ImportDialog(FormDialog):
         self._choices += [(f"New {kind}: {name}", name) for name, kind in self._new.items()] + [
             ("Do not import", _SKIP)
         ]
-        self.candidates = [self._add(path) for path in paths]
+        self.candidates = [self._add(file) for file in files]
         self.files.currentItemChanged.connect(self._show_selected)
         self.files.setCurrentItem(self.candidates[0].item)
         self.panel.changed.connect(self._options_changed)
@@ -92,10 +104,10 @@ class ImportDialog(FormDialog):
         for candidate in self.candidates:
             self._read(candidate)
 
-    def _add(self, path: Path) -> Candidate:
-        item = QTreeWidgetItem(self.files, [path.name])
-        item.setToolTip(_FILE, tip(str(path)))
-        candidate = Candidate(path, item, combo(self._choices), NumberEdit(empty="0"))
+    def _add(self, file: InputFile) -> Candidate:
+        item = QTreeWidgetItem(self.files, [file.name])
+        item.setToolTip(_FILE, tip(file.name))
+        candidate = Candidate(file, item, combo(self._choices), NumberEdit(empty="0"))
         self.files.setItemWidget(item, _PLATFORM, candidate.platform)
         self.files.setItemWidget(item, _LAG, candidate.lag)
         candidate.platform.activated.connect(lambda: setattr(candidate, "platform_chosen", True))
@@ -109,16 +121,16 @@ class ImportDialog(FormDialog):
         candidate.pending = True
         candidate.item.setText(_CONTENT, "Reading…")
         self._update_button()
-        work = partial(_inspect, candidate.path, candidate.options, self.session.overview)
+        work = partial(_inspect, candidate, candidate.options, self.session.overview)
         done = partial(self._was_read, candidate)
-        self.session.read(f"Reading {candidate.path.name}", work, done, self._topic(candidate), done)
+        self.session.read(f"Reading {candidate.file.name}", work, done, self._topic(candidate), done)
 
     def _was_read(self, candidate: Candidate, outcome: Reading | BaseException) -> None:
         candidate.pending, zone = False, self.session.overview.details.zone
         if isinstance(outcome, Reading):
             candidate.reading, candidate.problem, candidate.options = outcome, outcome.obstacle(), outcome.options
         else:
-            candidate.problem = outcome
+            candidate.problem, candidate.options = outcome, candidate.tried
         text = "Needs your answer below" if isinstance(candidate.problem, OpenQuestion) else "Cannot be read: see below"
         if isinstance(outcome, Reading) and not candidate.problem:
             span = f"{readable(outcome.first, zone)} to {readable(outcome.last, zone)}"
@@ -130,14 +142,15 @@ class ImportDialog(FormDialog):
         )
         if not candidate.platform_chosen:
             candidate.platform.setCurrentIndex(candidate.platform.findData(self._suggest_platform(candidate)))
-        if candidate.problem and not self._selected().problem:
+        if candidate.problem and candidate.platform.currentData() != _SKIP and not self._selected().problem:
             self.files.setCurrentItem(candidate.item)
         elif candidate is self._selected():
             self._show_selected()
         self._update_button()
 
     def _suggest_platform(self, candidate: Candidate) -> str:
-        if candidate.problem and not isinstance(candidate.problem, OpenQuestion):
+        stray = candidate.file.among_others and isinstance(candidate.problem, NotALog) and not candidate.own_choices
+        if stray or (candidate.problem and not isinstance(candidate.problem, OpenQuestion)):
             return _SKIP
         kind = likely_platform_kind(candidate.reading) if candidate.reading else "mobile"
         return next((one.name for one in self.session.overview.platforms if one.kind == kind), _USUAL_NAMES[kind])
@@ -147,12 +160,18 @@ class ImportDialog(FormDialog):
 
     def _show_selected(self) -> None:
         candidate = self._selected()
-        self._heading.setText(f"How {candidate.path.name} is read")
+        recalled = ", with your choices for the last file like it" * (candidate.recalled and not candidate.own_choices)
+        self._heading.setText(f"How {candidate.file.name} is read{recalled}")
         self.panel.show_file(candidate.options, candidate.reading, candidate.problem)
 
     def _options_changed(self, options: ReadOptions) -> None:
-        self._selected().options = options
-        self._read(self._selected())
+        """Files like this one follow it, unless they have choices of their own."""
+        chosen = self._selected()
+        chosen.own_choices = True
+        for one in self.candidates:
+            if one is chosen or (one.signature and one.signature == chosen.signature and not one.own_choices):
+                one.options, one.recalled = options, True
+                self._read(one)
 
     def _wanted(self) -> list[Candidate]:
         return [candidate for candidate in self.candidates if candidate.platform.currentData() != _SKIP]
@@ -171,16 +190,22 @@ class ImportDialog(FormDialog):
         for one in self._wanted():
             if one.problem:
                 self.files.setCurrentItem(one.item)
-                raise FluxvanError(f"{one.path.name} cannot be imported yet. Settle it above, or choose Do not import.")
-            name, lag = one.platform.currentData(), one.lag.number(f"The lag of {one.path.name}")
+                raise FluxvanError(f"{one.file.name} cannot be imported yet. Settle it above, or choose Do not import.")
+            name, lag = one.platform.currentData(), one.lag.number(f"The lag of {one.file.name}")
             requests.append(
-                ImportRequest(InputFile.at(one.path), name, one.options, lag, new_platform=self._new.get(name))
+                ImportRequest(
+                    replace(one.file, among_others=False), name, one.options, lag, new_platform=self._new.get(name)
+                )
             )
         self.session.change(
             "Importing", lambda path, progress: import_files(path, requests, progress), self._done, self.fail
         )
 
-    def _done(self, imported: list[Imported]) -> None:
+    def _done(self, outcome: Outcome) -> None:
+        imported = outcome.imported
+        for candidate in self._wanted():
+            if candidate.own_choices:
+                remember(candidate.signature, self.session.overview.details.timezone, candidate.options)
         new = sum(one.outcome != "already there" for one in imported)
         known = (
             f" {counted(len(imported) - new, 'file was', 'files were')} there already." if new < len(imported) else ""
@@ -212,18 +237,19 @@ class ImportDialog(FormDialog):
         super().done(result)
 
 
-def _add_streets(file: Path, campaign: Path, progress: Progress) -> bool:
-    return add_streets(campaign, InputFile.at(file))
+def _add_streets(file: InputFile, campaign: Path, progress: Progress) -> bool:
+    return add_streets(campaign, file)
 
 
 def start_import(parent: QWidget, session: Session, paths: list[Path]) -> None:
-    """A folder stands for the files in it, and GeoJSON for streets."""
-    files = [one for path in paths for one in (sorted(path.iterdir()) if path.is_dir() else [path]) if not one.is_dir()]
-    for file in (streets := [one for one in files if one.suffix.lower() == ".geojson"]):
-        session.change(
-            "Adding streets", partial(_add_streets, file), lambda _: session.tell("The streets are on the maps.")
-        )
-    if logs := [one for one in files if one not in streets and not one.name.startswith(".")]:
-        ImportDialog(parent, session, logs).open()
-    elif not streets:
-        session.tell("There are no files in that folder.")
+    """A folder or an archive stands for the files in it, and GeoJSON for streets."""
+
+    def offer(files: list[InputFile]) -> None:
+        for file in (streets := [one for one in files if one.name.lower().endswith(".geojson")]):
+            session.change(
+                "Adding streets", partial(_add_streets, file), lambda _: session.tell("The streets are on the maps.")
+            )
+        if logs := [one for one in files if one not in streets]:
+            ImportDialog(parent, session, logs).open()
+
+    session.read("Looking for logs", lambda _: gather(paths), offer)

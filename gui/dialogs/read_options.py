@@ -4,24 +4,27 @@ from dataclasses import replace
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QTreeWidgetItem, QWidget
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QCheckBox, QMenu, QTreeWidgetItem, QWidget
 
 from core.errors import FluxvanError, OpenQuestion
-from core.units import units_of
 from core.variables import VARIABLES
 from core.wording import number
+from devices.formats.registry import TITLES
+from devices.formats.traffic import ALL
 from devices.options import IGNORE, TIME_ROLES, ColumnMap, ReadOptions
 from devices.reading import ColumnSummary, Reading
+from gui.dialogs.column_plot import ColumnPlot
 from gui.dialogs.form_dialog import zone_box
 from gui.messages import for_window
 from gui.session import describe_failure
 from gui.widgets.basics import (
     STRETCH,
     NumberEdit,
+    button,
     column,
     combo,
     fill_combo,
-    grid,
     item_tree,
     label,
     panel,
@@ -41,7 +44,14 @@ _CHOICES = {
     ),
     "stamp": ("A stamp marks", [(f"A period's {edge}", edge) for edge in ("start", "middle", "end")]),
     "decimal": ("Decimal mark", [("Point: 1.5", "point"), ("Comma: 1,5", "comma")]),
+    "repeated_hour": (
+        "In autumn's repeated hour",
+        [("The first time", "first"), ("The second time", "second"), ("Leave out", "skip")],
+    ),
+    "format": ("Format", [(title, name) for name, title in TITLES.items()]),
+    "sheet": ("Sheet", []),
 }
+_RARE = ("repeated_hour", "sheet", "pick", "gps_rollover")  # on show only for a file that they apply to
 _TARGETS = [
     ("Not imported", IGNORE),
     *((variable.label, name) for name, variable in VARIABLES.items()),
@@ -57,13 +67,24 @@ class ReadOptionsPanel(QWidget):
         self._options, self._columns = ReadOptions(), list[ColumnSummary]()
         self.zone = zone_box("")
         self.boxes = {name: combo([_AUTOMATIC, *choices]) for name, (_, choices) in _CHOICES.items()}
-        choices = grid(10, 2)
-        for index, (text, box) in enumerate(
-            [("Time zone", self.zone), *((_CHOICES[n][0], b) for n, b in self.boxes.items())]
-        ):
-            choices.addWidget(label(text, "quiet"), 0, index)
-            choices.addWidget(box, 1, index)
+        self.pick, self.picks, self.rollover = button("Choose"), QMenu(self), QCheckBox("Add 1024 weeks")
+        self.pick.setProperty("menu", True)
+        self.pick.setMenu(self.picks)
+        self.picks.setStyleSheet("QMenu { menu-scrollable: 1; }")
+        self.picks.triggered.connect(self._picked)
+        self.rollover.clicked.connect(self._choices_changed)
+        for box in (self.zone, *self.boxes.values()):
             box.activated.connect(self._choices_changed)
+        self._controls: dict[str, QWidget] = {"format": self.boxes["format"], "timezone": self.zone, **self.boxes}
+        self._controls |= {"pick": self.pick, "gps_rollover": self.rollover}
+        titles = {name: title for name, (title, _) in _CHOICES.items()}
+        titles |= {"timezone": "Time zone", "pick": "Station or counters", "gps_rollover": "GPS week rollover"}
+        self._cells = {
+            name: panel(column(label(titles[name], "quiet"), one, spacing=2)) for name, one in self._controls.items()
+        }
+        choices = row(*((cell, 1) for cell in self._cells.values()), spacing=10)
+        self._reading: Reading | None = None
+        self.plot = ColumnPlot()
         if edit := self.zone.lineEdit():
             edit.setPlaceholderText("The file's, else the campaign's")
             edit.editingFinished.connect(self._choices_changed)
@@ -81,30 +102,41 @@ class ReadOptionsPanel(QWidget):
             row(label("Holds"), (self.variable, 1), label("in"), self.unit, label("at height (m)"), self.level)
         )
         self.question, self.notes = label(role="problem", wrap=True), label(role="quiet", wrap=True)
-        remarks = scrolling(panel(column(self.question, self.notes, STRETCH)))
+        remarks = panel(column(self.plot, (scrolling(panel(column(self.question, self.notes, STRETCH))), 1)))
         self.setLayout(
             column(choices, (split((panel(column(self.table, self._editor)), 5), (remarks, 3)), 1), spacing=10)
         )
 
     def show_file(self, options: ReadOptions, reading: Reading | None, problem: BaseException | None) -> None:
-        self._options = options
+        self._options, self._reading = options, reading
+        sheets, choices = (reading.remarks.sheets, reading.remarks.choices) if reading else ([], [])
+        fill_combo(self.boxes["sheet"], [_AUTOMATIC, *((name, name) for name in sheets)])
+        self._offer_picks(choices)
+        self.rollover.setChecked(options.gps_rollover)
         self.zone.setEditText(options.timezone or "")
         for name, box in self.boxes.items():
             box.setCurrentIndex(box.findData(getattr(options, name) or ""))
         asked = problem.option if isinstance(problem, OpenQuestion) else ""
-        for name, box in {"timezone": self.zone, **self.boxes}.items():
-            restyle(box, "asked", name == asked)
+        several = {"sheet": len(sheets) > 1, "pick": len(choices) > 1}
+        for name, control in self._controls.items():
+            restyle(control, "asked", name == asked)
+            self._cells[name].setVisible(
+                name not in _RARE or name == asked or several.get(name, False) or bool(getattr(options, name))
+            )
         notes = [note for note in reading.notes() if note not in str(problem)] if reading else []
         unread = [for_window(note) for note in notes if note.startswith("Not read")]
         notes = [note for note in notes if not note.startswith("Not read")]
         show_text(self.question, "\n\n".join([describe_failure(problem), *unread] if problem else unread))
-        self.notes.setText("\n\n".join(map(for_window, notes)))
+        lines = [f"Line {line}: {reason}" for line, reason in sorted(reading.remarks.lines)] if reading else []
+        rejected = ["\n".join(["Rejected lines:", *lines])] * (len(lines) > 5)  # the notes name up to five
+        self.notes.setText("\n\n".join([*map(for_window, notes), *rejected]))
 
         selected = before.source if (before := self._selected()) else None
         self._columns = list(reading.columns.values()) if reading else []
         self._columns += [
             ColumnSummary(wish.column, None, None, None) for wish in options.maps if wish.target in TIME_ROLES
         ]
+        first = next((one for one in self._columns if one.variable), next(iter(self._columns), None))
         self.table.blockSignals(True)
         self.table.clear()
         for one in self._columns:
@@ -114,10 +146,31 @@ class ReadOptionsPanel(QWidget):
             item = QTreeWidgetItem(self.table, [one.source, number(one.mean, 5), one.unit or "", meaning + height])
             item.setToolTip(0, tip(one.source))
             item.setTextAlignment(1, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-            if one.source == selected or one is self._columns[0]:
+            if one.source == selected or (one is first and selected not in [other.source for other in self._columns]):
                 self.table.setCurrentItem(item)
         self.table.blockSignals(False)
         self._show_column()
+
+    def _offer_picks(self, choices: list[str]) -> None:
+        self.picks.clear()
+        chosen = self._options.pick
+        self.pick.setText(
+            f"{len(chosen)} chosen" if len(chosen) > 1 else "".join(chosen)[:22].replace("&", "&&") or "Choose"
+        )
+        summed = self._reading is not None and self._reading.format != "asos"
+        for name in dict.fromkeys([*chosen, *[ALL] * summed, *choices]):
+            action = self.picks.addAction("The sum of all" if name == ALL else name.replace("&", "&&"))
+            action.setData(name)
+            action.setCheckable(True)
+            action.setChecked(name in chosen)
+
+    def _picked(self, action: QAction) -> None:
+        """Counters add up, and a station stands alone."""
+        others = tuple(name for name in self._options.pick if name not in (action.data(), ALL))
+        alone = action.data() == ALL or self._reading is None or self._reading.format == "asos"
+        self._emit(
+            replace(self._options, pick=(*(() if alone else others), action.data()) if action.isChecked() else others)
+        )
 
     def _target(self, one: ColumnSummary) -> str:
         return next((wish.target for wish in self._options.maps if wish.column == one.source), one.variable or IGNORE)
@@ -129,13 +182,10 @@ class ReadOptionsPanel(QWidget):
     def _show_column(self) -> None:
         one = self._selected()
         self._editor.setEnabled(one is not None)
+        self.plot.show_column(one, self._reading)
         self.variable.setCurrentIndex(self.variable.findData(self._target(one) if one else IGNORE))
         variable = VARIABLES.get(one.variable or "") if one else None
-        units = (
-            [(unit.symbol or "1", unit.symbol or "1") for unit in units_of(variable.measure.dimension)]
-            if variable
-            else []
-        )
+        units = [(unit.symbol or "1", unit.symbol or "1") for unit in variable.units] if variable else []
         fill_combo(self.unit, units, (one.unit or variable.unit or "1") if one and variable else "")
         self.level.setText("" if one is None or one.height is None else f"{one.height:g}")
         for widget in (self.unit, self.level):
@@ -149,6 +199,7 @@ class ReadOptionsPanel(QWidget):
     def _choices_changed(self) -> None:
         try:
             values: dict[str, Any] = {name: box.currentData() or None for name, box in self.boxes.items()}
+            values["gps_rollover"] = self.rollover.isChecked()
             self._emit(replace(self._options, timezone=self.zone.currentText().strip() or None, **values))
         except FluxvanError as error:
             show_text(self.question, describe_failure(error))

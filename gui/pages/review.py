@@ -1,7 +1,8 @@
-"""The Review page: traces and route, linked so that a cursor on one shows on the other."""
+"""The Review page: traces and route, linked by a cursor, with the tools that correct them."""
 
 import numpy as np
-from PySide6.QtWidgets import QMenu, QStackedWidget
+from PySide6.QtCore import QPointF
+from PySide6.QtWidgets import QCheckBox, QMenu, QStackedWidget
 
 from app.loading import Traces, load_traces
 from core.platform_data import SeriesKey, series_title
@@ -10,12 +11,19 @@ from core.times import SECOND, readable
 from core.variables import VARIABLES
 from core.wording import with_unit
 from gui.pages.page import MARGIN, Page
+from gui.review.edit_bar import EditBar
+from gui.review.edit_dialog import EditDialog
+from gui.review.edit_list import EditList
+from gui.review.flag_dialogs import RoundDialog
+from gui.review.selecting import Drag, Selection
 from gui.session import Session
 from gui.widgets.basics import STRETCH, EmptyState, button, column, combo, fill_combo, label, panel, row, split
 from gui.widgets.map_view import MapView
 from gui.widgets.traces import TraceStack
 
 _REACH = 25  # px from the mouse to the fix that it points at
+_MOST_ON_THE_MAP = 100_000  # readings; the map shows means, which an even sample of them gives as well
+_CLICK = 4  # px; a shorter drag clears the selection
 
 
 class ReviewPage(Page):
@@ -28,13 +36,23 @@ class ReviewPage(Page):
         variables_button.setMenu(self.variables)
         self.traces, self.map, self.readout = TraceStack(), MapView(), label()
         self._colour_choice = panel(row(label("Colour the route by"), self.colour_box))
+        self.raw, self.selection, self.edit_list = QCheckBox("Raw too"), Selection(), EditList(session)
+        self.bar = EditBar(self.edit_list.undo)
+        self.edit_list.hide()
         tools = row(
-            label("Platform"), self.platform_box, self.round_box, variables_button, STRETCH, self._colour_choice
+            label("Platform"),
+            self.platform_box,
+            self.round_box,
+            variables_button,
+            self.raw,
+            STRETCH,
+            self._colour_choice,
         )
-        hint = label("Scroll to zoom and drag to pan. Double-click the map to see all of it.", "quiet")
-        self._content = panel(
-            column(tools, (split((self.traces, 6), (self.map, 5)), 1), row(self.readout, STRETCH, hint))
+        hint = label(
+            "Scroll to zoom, drag to pan, Shift-drag to select. Double-click the map to see all of it.", "quiet"
         )
+        views = split((split((self.traces, 6), (self.map, 5)), 5), (self.edit_list, 2), vertical=True)
+        self._content = panel(column(tools, self.bar, (views, 1), row(self.readout, STRETCH, hint)))
         self._empty = EmptyState(
             "Nothing to review yet",
             "Import an analyser log and a GPS track to see the traces beside the route.",
@@ -57,6 +75,44 @@ class ReviewPage(Page):
         self.traces.cursor_moved.connect(self._move_cursor)
         self.traces.span_changed.connect(self._show_readings_in_span)
         self.map.hovered.connect(self._point_at)
+        self.raw.toggled.connect(self._load)
+        self.bar.edits.toggled.connect(self.edit_list.setVisible)
+        self.bar.dialog_wanted.connect(self._open_dialog)
+        self.bar.select.toggled.connect(self._set_selecting)
+        self._drags = Drag(self.traces), Drag(self.map)
+        self._drags[0].moved.connect(self._select_stretch)
+        self._drags[1].moved.connect(self._select_area)
+
+    def _set_selecting(self, on: bool) -> None:
+        for drag in self._drags:
+            drag.on = on
+
+    def _select(self, start: int | None = None, end: int | None = None) -> None:
+        self.selection.start, self.selection.end, self.selection.area = start, end, []
+        self.traces.show_selection(start, end)
+        self.map.lasso.setData([], [])
+
+    def _select_stretch(self, path: list[QPointF]) -> None:
+        dragged = self.traces.traces and abs(path[-1].x() - path[0].x()) > _CLICK
+        self._select(*(sorted(self.traces.time_at(point) for point in (path[0], path[-1])) if dragged else ()))
+
+    def _select_area(self, path: list[QPointF]) -> None:
+        """Of the readings in view, as only they are on the map."""
+        self._select()
+        if self._data and self._data.track and any((point - path[0]).manhattanLength() > _CLICK for point in path):
+            places = [self.map.view.mapSceneToView(point) for point in [*path, path[0]]]
+            easting, northing = np.array([(place.x(), place.y()) for place in places]).T
+            self.map.lasso.setData(easting, northing)
+            self.selection.start, self.selection.end = self.traces.span
+            self.selection.area = list(zip(*self._data.track.projection.to_degrees(easting, northing), strict=True))
+
+    def _open_dialog(self, kind: type[EditDialog]) -> None:
+        if self._data:
+            dialog = kind(self, self.session, self._data, self.selection)
+            if isinstance(dialog, RoundDialog):
+                dialog.round.setCurrentIndex(max(self.round_box.currentData() - 1, 0))
+            dialog.accepted.connect(self._select)
+            dialog.show()
 
     def refresh(self) -> None:
         overview = self.session.overview
@@ -65,13 +121,15 @@ class ReviewPage(Page):
         )
         fill_combo(self.platform_box, [(platform.name, platform.name) for platform in platforms])
         self._stack.setCurrentWidget(self._content if platforms else self._empty)
+        self.bar.refresh(overview)
+        self.edit_list.refresh()
         if platforms:
             self._load()
 
     def _load(self) -> None:
         path, name = self.session.path, self.platform_box.currentData()
-        keys = self._keys.get(name)
-        self.session.read(f"Loading {name}", lambda _: load_traces(path, name, keys), self._show, "traces")
+        keys, raw = self._keys.get(name), self.raw.isChecked()
+        self.session.read(f"Loading {name}", lambda _: load_traces(path, name, keys, raw), self._show, "traces")
 
     def _variables_chosen(self) -> None:
         if self._data:
@@ -81,7 +139,10 @@ class ReviewPage(Page):
 
     def _show(self, data: Traces) -> None:
         zone, rounds = self.session.overview.details.zone, data.rounds
-        is_new = self._data is None or self._data.platform.id != data.platform.id or rounds != self._rounds
+        is_new = self._data is None or self._data.platform.id != data.platform.id
+        if is_new:
+            self._select()
+        self.bar.round.setEnabled(bool(rounds))
         self._data, self._rounds = data, rounds
         self.variables.clear()
         for key in data.keys:
@@ -89,19 +150,26 @@ class ReviewPage(Page):
             action.setCheckable(True)
             action.setChecked(key in data.series)
         spans = [
-            (f"Round {one.number}: {readable(one.start, zone)}–{readable(one.end, zone)[-5:]}", one.number)
+            (
+                f"Round {one.number}: {readable(one.start, zone)}–{readable(one.end, zone)[-5:]} {one.label}".strip()
+                + " (excluded)" * one.excluded,
+                one.number,
+            )
             for one in rounds
         ]
         fill_combo(self.round_box, [("Everything", 0), *spans], int(bool(rounds)) if is_new else None)
         fill_combo(self.colour_box, [(series_title(key), series_title(key)) for key in data.series])
-        self.traces.show_series(list(data.series.values()), zone)
+        self.traces.show_series(list(data.series.values()), zone, list(data.raw.values()))
+        if not self.selection.area:
+            self.traces.show_selection(self.selection.start, self.selection.end)
         for widget in (self.map, self._colour_choice):
             widget.setVisible(data.track is not None)
         if data.track:
             self.map.show_streets(data.streets, data.track.projection)
             self.map.show_route(*data.track.line(spacing=max(len(data.track.times) / 4000, 3)))
         self._colour_route()
-        if is_new:
+        start, end = self.traces.span
+        if is_new or not any(len(one.between(start, end)) for one in data.series.values()):
             self._zoom_to_round()
         self._move_cursor(None)
 
@@ -125,22 +193,26 @@ class ReviewPage(Page):
         if self._data and self._data.track and self.traces.traces:
             series = self.traces.traces[self.colour_box.currentIndex()].good
             easting, northing = self._data.track.position_at(series.middles)
-            self._coloured = np.array([series.middles, easting, northing, series.values])[:, ~np.isnan(easting)]
+            self._coloured = np.array([series.middles, easting, northing, series.values])
+            if np.isnan(easting).any():
+                self._coloured = self._coloured.compress(~np.isnan(easting), axis=1)
             self._show_readings_in_span()
+
+    def _sample_in_view(self, times: np.ndarray) -> slice:
+        first, last = np.searchsorted(times, np.array(self.traces.span, times.dtype))
+        return slice(first, last, (last - first) // _MOST_ON_THE_MAP + 1)
 
     def _show_readings_in_span(self) -> None:
         if self._data and self._data.track and self.traces.traces:
             trace = self.traces.traces[self.colour_box.currentIndex()]
-            _, easting, northing, values = self._coloured[
-                :, slice(*np.searchsorted(self._coloured[0], self.traces.span))
-            ]
+            _, easting, northing, values = self._coloured[:, self._sample_in_view(self._coloured[0])]
             self.map.show_readings(
                 easting, northing, values, with_unit(trace.title, VARIABLES[trace.good.variable].unit)
             )
 
     def _point_at(self, easting: float, northing: float) -> None:
         if self._data and (track := self._data.track):
-            rows = slice(*np.searchsorted(track.times, self.traces.span))
+            rows = self._sample_in_view(track.times)
             distances = np.hypot(track.easting[rows] - easting, track.northing[rows] - northing)
             near = len(distances) and distances.min() < _REACH * self.map.furniture.metres_per_pixel
             self._move_cursor(int(track.times[rows][distances.argmin()]) if near else None)

@@ -49,6 +49,11 @@ def ask_to_open(parent: QWidget, title: str, endings: Sequence[str] = ()) -> lis
     return [remember_folder(Path(name), "opening") for name in names if name]
 
 
+def ask_for_folder(parent: QWidget) -> list[Path]:
+    name = QFileDialog.getExistingDirectory(parent, "Import a folder", str(last_folder("opening")))
+    return [remember_folder(Path(name), "opening")] if name else []
+
+
 def safe_name(text: str) -> str:
     """`text` without the characters that some system forbids in a file's name."""
     return "".join(

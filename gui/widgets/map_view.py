@@ -32,9 +32,15 @@ class MapView(pg.GraphicsView):
         self.furniture = MapFurniture(self)
         self.base_map = BaseMapItem(self.view, self.furniture)
         self.image = pg.ImageItem(axisOrder="row-major", lut=colour_map().getLookupTable(nPts=255))
-        self.streets, self.route = (pg.PlotCurveItem(connect="finite", antialias=True) for _ in range(2))
+        self.streets, self.route, self.lasso = (pg.PlotCurveItem(connect="finite", antialias=True) for _ in range(3))
         self.cursor_mark = pg.ScatterPlotItem(size=15, brush=None)
-        for depth, item in ((1, self.streets), (2, self.route), (3, self.image), (9, self.cursor_mark)):
+        for depth, item in (
+            (1, self.streets),
+            (2, self.route),
+            (3, self.image),
+            (8, self.lasso),
+            (9, self.cursor_mark),
+        ):
             item.setZValue(depth)
             self.view.addItem(item)
         self._points: list[pg.GraphicsObject] = []
@@ -55,6 +61,7 @@ class MapView(pg.GraphicsView):
         self.setBackground(colours.surface)
         self.streets.setPen(QColor(150, 158, 170, 130))
         self.route.setPen(colours.faint)
+        self.lasso.setPen(pg.mkPen(colours.mark, width=2))
         self.cursor_mark.setPen(pg.mkPen(colours.mark, width=3))
 
     def show_streets(self, streets: Sequence[LineLayer], projection: Projection) -> None:

@@ -8,7 +8,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtGui import QColor
 
-from core.decimation import envelope
+from core.decimation import Envelope
 from core.flags import Flag
 from core.platform_data import series_title
 from core.series import Series
@@ -22,11 +22,15 @@ from gui.widgets.time_axis import TimeAxis, style_axes
 class Trace:
     """One series in one plot. Flagged values show as crosses, held at the edge if they are off the scale."""
 
-    def __init__(self, plot: pg.PlotItem, series: Series) -> None:
+    def __init__(self, plot: pg.PlotItem, series: Series, raw: Series | None = None) -> None:
         colours, variable = theme.colours, VARIABLES[series.variable]
         self.plot, self.unit = plot, variable.unit
         self.title = series_title((series.variable, series.height))
         self.curve = pg.PlotCurveItem(pen=colours.accent, connect="finite")
+        self.raw_curve = pg.PlotCurveItem(pen=colours.faint, connect="finite")
+        self._raw_line = Envelope(raw.middles, raw.values, max(3 * raw.step, 3 * SECOND)) if raw else None
+        self.selection = pg.LinearRegionItem(movable=False, brush=QColor(255, 170, 60, 55), pen=colours.mark)
+        self.selection.hide()
         self._lone = pg.ScatterPlotItem(size=4, pen=None, brush=colours.accent)
         self._crosses = pg.ScatterPlotItem(size=7, symbol="x", pen=None, brush=colours.mark)
         self._cursor = pg.InfiniteLine(pen=pg.mkPen(colours.mark))
@@ -34,7 +38,7 @@ class Trace:
         self.caption = pg.TextItem(color=colours.text, fill=QColor(colours.surface))
         self.caption.setParentItem(plot.vb)
         self.caption.setPos(4, 0)
-        for item in (self.curve, self._lone, self._crosses, self._cursor):
+        for item in (self.selection, self.raw_curve, self.curve, self._lone, self._crosses, self._cursor):
             plot.addItem(item, ignoreBounds=True)
         plot.setMouseEnabled(y=False)
         plot.disableAutoRange()
@@ -47,23 +51,27 @@ class Trace:
 
     def set_series(self, series: Series) -> None:
         self.good, self.flagged = series.good(), series.take(series.flags != Flag.GOOD)
-        self._times, self._flagged_times = self.good.middles, self.flagged.middles
         self.max_gap = max(3 * self.good.step, 3 * SECOND)
+        self._good_line = Envelope(self.good.middles, self.good.values, self.max_gap)
+        self._flagged_line = Envelope(self.flagged.middles, self.flagged.values, 2**62)
         self.show_cursor(None)
 
     def redraw(self, start: int, end: int) -> None:
         columns = max(int(self.plot.vb.width()), 100)
-        x, y = envelope(self._times, self.good.values, start, end, columns, self.max_gap)
+        x, y = self._good_line.line(start, end, columns)
         self.curve.setData(x, y)
         gaps = np.isnan(np.r_[np.nan, y, np.nan])
         lone = gaps[:-2] & gaps[2:]
         self._lone.setData(x[lone], y[lone])
+        if self._raw_line:
+            self.raw_curve.setData(*(raw := self._raw_line.line(start, end, columns)))
+            x, y = np.r_[x, raw[0]], np.r_[y, raw[1]]
         seen = y[(x * SECOND >= start) & (x * SECOND <= end) & ~np.isnan(y)]
         if len(seen):
             low, high = seen.min(), seen.max()
             room = high - low or abs(high) * 0.02 or 1
             self.plot.setYRange(low - 0.06 * room, high + 0.22 * room, padding=0)
-        x, y = envelope(self._flagged_times, self.flagged.values, start, end, columns // 8, 2**62)
+        x, y = self._flagged_line.line(start, end, columns // 8)
         low, high = self.plot.viewRange()[1]
         self._crosses.setData(x, np.clip(y, low + 0.03 * (high - low), high - 0.03 * (high - low)))
 
@@ -78,7 +86,7 @@ class Trace:
             self._cursor.setPos(time / SECOND)
             reading = f":  {number(self.value_at(time), 5)} {self.unit}"
         flagged = f"    × {counted(len(self.flagged), 'flagged value')}" if len(self.flagged) else ""
-        self.caption.setText(f"{self.title}{reading}{flagged}")
+        self.caption.setText(f"{self.title}{reading}{flagged}" + "    raw in grey" * bool(self._raw_line))
 
 
 class TraceStack(pg.GraphicsLayoutWidget):
@@ -89,7 +97,7 @@ class TraceStack(pg.GraphicsLayoutWidget):
         super().__init__()
         self.traces: list[Trace] = []
         self.span = 0, SECOND
-        self._shown: tuple[Sequence[Series], tzinfo] = (), UTC
+        self._shown: tuple[Sequence[Series], tzinfo, Sequence[Series]] = (), UTC, ()
         self.viewport().setCursor(Qt.CursorShape.CrossCursor)
         self.scene().sigMouseMoved.connect(self._mouse_moved)
         theme.changed.connect(self._restyle)
@@ -97,8 +105,8 @@ class TraceStack(pg.GraphicsLayoutWidget):
     def _restyle(self) -> None:
         self.show_series(*self._shown)
 
-    def show_series(self, series: Sequence[Series], zone: tzinfo) -> None:
-        self._shown, self.traces = (series, zone), []
+    def show_series(self, series: Sequence[Series], zone: tzinfo, raw: Sequence[Series] = ()) -> None:
+        self._shown, self.traces = (series, zone, raw), []
         self.clear()
         self.setBackground(theme.colours.surface)
         for index, one in enumerate(series):
@@ -106,7 +114,7 @@ class TraceStack(pg.GraphicsLayoutWidget):
             axis.titled = index == len(series) - 1
             axis.setStyle(showValues=axis.titled)
             plot = self.addPlot(index, 0, axisItems={"bottom": axis})
-            self.traces.append(Trace(plot, one))
+            self.traces.append(Trace(plot, one, raw[index].good() if raw else None))
             plot.sigXRangeChanged.connect(self._panned)
             plot.vb.sigResized.connect(self._resized)
         self.set_span(*self.span)
@@ -131,6 +139,14 @@ class TraceStack(pg.GraphicsLayoutWidget):
         for trace in self.traces:
             trace.show_cursor(time)
 
+    def show_selection(self, start: int | None, end: int | None) -> None:
+        for trace in self.traces:
+            trace.selection.setVisible(start is not None)
+            trace.selection.setRegion([(start or 0) / SECOND, (end or 0) / SECOND])
+
+    def time_at(self, position: QPointF) -> int:
+        return round(float(self.traces[0].plot.vb.mapSceneToView(position).x()) * SECOND)
+
     def _mouse_moved(self, position: QPointF) -> None:
-        views = [trace.plot.vb for trace in self.traces if trace.plot.vb.sceneBoundingRect().contains(position)]
-        self.cursor_moved.emit(round(views[0].mapSceneToView(position).x() * SECOND) if views else None)
+        inside = any(trace.plot.vb.sceneBoundingRect().contains(position) for trace in self.traces)
+        self.cursor_moved.emit(self.time_at(position) if inside else None)

@@ -71,7 +71,7 @@ def test_a_file_that_grows_during_the_import_is_taken_as_it_was_found(cli):
     path = cli.write("log.csv", DRIVE[:10])
     file = InputFile.at(path)
     cli.write("log.csv", DRIVE)
-    assert import_files(cli.campaign, [ImportRequest(file, "van")])[0].source.rows == 10
+    assert import_files(cli.campaign, [ImportRequest(file, "van")]).imported[0].source.rows == 10
     assert "is whole" in cli.ok("check", cli.campaign)
 
 

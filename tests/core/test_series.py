@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from core.decimation import envelope, mean_image
+from core.decimation import Envelope, mean_image
 from core.flags import Flag
 from core.series import Series, merge
 from core.times import MINUTE, SECOND
@@ -54,13 +54,13 @@ def test_merging_a_series_with_itself_changes_nothing(times):
 def test_decimation_hides_no_spike(place, height):
     values = np.zeros(10_000)
     values[place] = height
-    x, y = envelope(np.arange(10_000) * SECOND, values, 0, 9_999 * SECOND, 100, 3 * SECOND)
+    x, y = Envelope(np.arange(10_000) * SECOND, values, 3 * SECOND).line(0, 9_999 * SECOND, 100)
     assert len(y) <= 204 and abs(x[y == height][0] - place) <= 100
 
 
 def test_decimation_does_not_bridge_a_gap():
     times = np.r_[0:3000, 7000:10_000] * SECOND
-    assert np.isnan(envelope(times, np.ones(6000), 0, 10_000 * SECOND, 100, 3 * SECOND)[1]).sum() == 1
+    assert np.isnan(Envelope(times, np.ones(6000), 3 * SECOND).line(0, 10_000 * SECOND, 100)[1]).sum() == 1
 
 
 def test_readings_on_one_pixel_are_averaged():

@@ -113,6 +113,6 @@ def test_a_mangled_log_gives_data_or_a_clear_error(sample, changes):
         content = content[:place] + piece + content[place + removed :]
     try:
         reading = Reading(InputFile.of_bytes("drive.log", content), ReadOptions(timezone="Europe/Berlin"))
-        assert sum(len(block.times) for block in reading.blocks()) == reading.rows - reading.rows_without_time
+        assert sum(len(block.times) for block in reading.blocks()) == reading.rows_placed
     except ImportProblem as problem:
         assert "drive.log" in str(problem)

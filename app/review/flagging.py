@@ -1,0 +1,120 @@
+"""Flagging values: in a stretch of time, inside an area, or by a rule."""
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from app.review.workbench import Workbench, workbench
+from core import edits
+from core.analysis.settings import build, summary
+from core.arrays import Mask
+from core.campaign import Edit, SeriesInfo
+from core.errors import CampaignProblem, MissingInput
+from core.flags import Flag
+from core.review.rules import RULES
+from core.series import Series
+from core.times import readable
+from core.track import Track
+from core.variables import forms_of
+from core.wording import counted, suggestion
+
+Area = Sequence[tuple[float, float]]  # the latitude and longitude of each corner
+
+
+def _flag_edits(
+    bench: Workbench, kind: str, infos: list[SeriesInfo], choose: Callable[[Series], Mask], details: dict[str, Any]
+) -> list[Edit]:
+    """`choose` sees a source's good, corrected rows. The wet and dry form of a gas go together, as do a "
+    "fix's halves."""
+    found = []
+    for info in infos:
+        raw = bench.raw(info)
+        series = bench.corrected(info, raw=raw)
+        good, chosen = series.flags == Flag.GOOD, np.zeros(len(series), bool)
+        if good.any():
+            chosen[good] = choose(series.take(good))
+        together = ("latitude", "longitude") if info.variable in ("latitude", "longitude") else forms_of(info.variable)
+        parameters = details | {
+            "variable": info.variable,
+            "series": [[name, info.height] for name in together],
+            "rows": edits.pack_rows(raw.times, chosen),
+            "count": int(chosen.sum()),
+            "of": int(good.sum()),
+        }
+        found.append(Edit(kind, bench.platform.id, info.source_id, parameters))
+    return found
+
+
+def _inside(track: Track, area: Area, series: Series) -> Mask:
+    from matplotlib.path import Path as Outline
+
+    corners = np.column_stack(track.projection.to_metres(*np.array(area, float).T))
+    return Outline(corners).contains_points(np.column_stack(track.position_at(series.middles)))
+
+
+def flag_values(
+    path: Path,
+    platform: str,
+    variables: Sequence[str],
+    reason: str,
+    start: int | None = None,
+    end: int | None = None,
+    area: Area = (),
+) -> str:
+    """Flag what lies from `start` to `end`, on the corrected clock, and inside `area`. Returns what was done."""
+    if not reason.strip():
+        raise CampaignProblem("A flag needs a reason, such as “behind a bus”.")
+    if not variables or (start is None and end is None and not area):
+        raise CampaignProblem("Say what to flag: a variable, and a stretch of time or an area.")
+    if 0 < len(area) < 3:
+        raise CampaignProblem("An area needs at least three corners.")
+    with workbench(path, platform) as bench:
+        zone, track = bench.overview.details.zone, Track.of(bench.data()) if area else None
+        if area and track is None:
+            raise MissingInput(f"{platform} has no GPS track, so it cannot be flagged by area. Flag a stretch of time.")
+
+        def choose(series: Series) -> Mask:
+            during = (series.middles >= (start or -(2**62))) & (series.middles <= (end or 2**62))
+            return during & _inside(track, area, series) if track else during
+
+        limits = [f"{word} {readable(time, zone, True)}" for word, time in (("from", start), ("to", end)) if time]
+        details = {"what": " ".join(["inside an area"] * bool(area) + limits)}
+        infos = list(dict.fromkeys(info for text in variables for info in bench.find(text)))
+        new = [edit for edit in _flag_edits(bench, edits.FLAG, infos, choose, details) if edit.parameters["count"]]
+        if not new:
+            raise CampaignProblem("There is no good value there to flag. Check the times, or select again.")
+        return bench.record(new, reason)
+
+
+def apply_rule(
+    path: Path,
+    platform: str,
+    variables: Sequence[str],
+    rule: str,
+    settings: Mapping[str, Any] | None = None,
+    using: str | None = None,
+    reason: str = "",
+) -> str:
+    """Flag what a rule removes from the sources that are there now. `using` names the platform with the conditions."""
+    if rule not in RULES:
+        raise CampaignProblem(f"There is no rule {rule!r}. {suggestion(rule, RULES)}")
+    if not variables:
+        raise CampaignProblem("Choose a variable to filter.")
+    judge = build(RULES[rule], settings or {})
+    with workbench(path, platform) as bench:
+        conditions, unjudged = bench.on(using).data(), 0
+
+        def choose(series: Series) -> Mask:
+            nonlocal unjudged
+            removed, unknown = judge.judge(series, conditions)
+            unjudged += int(unknown.sum())
+            return removed
+
+        words = [f"{label.lower()} {value}" for label, value, _ in summary(RULES[rule], judge.model_dump())]
+        what = f"{judge.title.lower()} rule ({', '.join(words)})" + f" using {using}" * bool(using)
+        infos = list(dict.fromkeys(info for text in variables for info in bench.find(text)))
+        details = {"what": what, "rule": rule, "settings": judge.model_dump()}
+        sentence = bench.record(_flag_edits(bench, edits.FILTER, infos, choose, details), reason)
+        return sentence + f" {counted(unjudged, 'value')} could not be judged, and stay." * bool(unjudged)

@@ -1,0 +1,153 @@
+"""Calibrations, and the offset between two analysers."""
+
+from collections.abc import Sequence
+from math import isfinite, nan
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from app.loading import platform_data
+from app.review.workbench import Workbench, workbench
+from core import edits, gases
+from core.campaign import Edit, SeriesInfo
+from core.errors import CampaignProblem, MissingInput
+from core.flags import Flag
+from core.physics import air
+from core.review.levels import calibration_line, side_by_side
+from core.series import Series, merge
+from core.times import HOUR, readable
+from core.variables import TRACE_GASES, VARIABLES
+from core.wording import counted, listed
+
+_ANY_AIR = air.standard_pressure(0).item()  # kPa, to turn humidity into water vapour where no barometer says better
+
+
+class ReferenceGas(NamedTuple):
+    """What the analyser read is typed, or else the median of its uncalibrated readings from `start` to `end`."""
+
+    true: float
+    reading: float | None = None
+    start: int | None = None
+    end: int | None = None
+
+
+def _record(
+    bench: Workbench, kind: str, infos: list[SeriesInfo], alone: Sequence[int], values: dict[str, Any], reason: str
+) -> str:
+    """For the platform's analyser, in logs still to come too; or for the sources in `alone`."""
+    values |= {"variable": infos[0].variable, "height": infos[0].height}
+    owners: Sequence[int | None] = alone or [None]
+    return bench.record([Edit(kind, bench.platform.id, owner, values) for owner in owners], reason)
+
+
+def calibrate(
+    path: Path,
+    platform: str,
+    variable: str,
+    references: Sequence[ReferenceGas],
+    time: int | None = None,
+    source_ids: Sequence[int] = (),
+    reason: str = "",
+) -> str:
+    """One calibration, at `time` or else while the gases flowed. Readings between two are corrected by both."""
+    with workbench(path, platform) as bench:
+        infos, points, times = bench.find(variable, source_ids), [], []
+        series = bench.merged(infos, (edits.CALIBRATION, edits.OFFSET, edits.FLAG, edits.FILTER))
+        # Zero gas may read below the plausible range, and that is what a calibration is for.
+        series = series.take(np.isin(series.flags, (Flag.GOOD, Flag.IMPLAUSIBLE, Flag.VALVE_SWITCH)))
+        for true, reading, start, end in references:
+            if reading is None:
+                if start is None or end is None or not len(flowing := series.between(start, end)):
+                    raise MissingInput(
+                        f"There are no readings of the gas of {true:g}. Check its times, or type its reading."
+                    )
+                reading = float(np.median(flowing.values))
+                times.append((start + end) // 2)
+            points.append((true, reading))
+        gain, intercept = calibration_line(points)
+        if time is None and not times:
+            raise CampaignProblem("Say when this calibration was made (--at).")
+        method = "from " + listed(f"{true:g} read as {reading:.6g}" for true, reading in points)
+        values = {"time": time or sum(times) // len(times), "gain": gain, "intercept": intercept, "method": method}
+        stale = any(
+            edit.parameters["variable"].removesuffix("_wet") == infos[0].variable.removesuffix("_wet")
+            for edit in edits.in_force(bench.overview.edits, edits.OFFSET)
+        )
+        warning = " An offset was measured before this calibration: undo it, and measure it again." * stale
+        return _record(bench, edits.CALIBRATION, infos, source_ids, values, reason) + warning
+
+
+def _water(bench: Workbench, start: int, end: int) -> Series:
+    data = platform_data(bench.store, bench.overview, bench.platform)
+    pressure = data.good("air_pressure").mean_over(start, end)[0]
+    return gases.water(data, start, end, pressure if isfinite(pressure) else _ANY_AIR)[0]
+
+
+def _comparable(bench: Workbench, infos: list[SeriesInfo], without: list[str], water: Series | None) -> Series:
+    """Good values; wet ones are dried with `water`, if that is given."""
+    parts = []
+    for info in infos:
+        series = bench.corrected(info, without).good()
+        if water is not None and info.variable.endswith("_wet"):
+            if series.is_averaged and not water.is_averaged:
+                near = series.between(water.times[0] - series.step, water.ends[-1])
+                series, h2o = (
+                    near,
+                    np.array([water.mean_over(*span)[0] for span in zip(near.times, near.ends, strict=True)]),
+                )
+            else:
+                h2o = water.at(series.middles, HOUR)
+            series = Series.of(info.variable, series.times, air.dry_mole_fraction(series.values, h2o), series.ends)
+        parts.append(series)
+    return merge(parts)
+
+
+def match_analysers(
+    path: Path,
+    platform: str,
+    variable: str,
+    reference: str,
+    start: int,
+    end: int,
+    source_ids: Sequence[int] = (),
+    reason: str = "",
+) -> str:
+    """Make `variable` read like `reference`, a `PLATFORM[:VARIABLE]` that sampled the same air from "
+    "`start` to `end`."""
+    if end <= start:
+        raise CampaignProblem("The side-by-side period ends before it starts. Swap its times.")
+    with workbench(path, platform) as bench:
+        infos = bench.find(variable, source_ids)
+        names = {one.name.casefold() for one in bench.overview.platforms}
+        name, _, other_variable = (reference, "", "") if reference.casefold() in names else reference.rpartition(":")
+        other, gas = bench.on(name or reference), infos[0].variable.removesuffix("_wet")
+        others = [info for info in other.find(other_variable or gas) if info not in infos]
+        if not others or others[0].variable.removesuffix("_wet") != gas:
+            raise CampaignProblem(f"{reference} is not another analyser of {gas}. Name the one that stood beside it.")
+        own_water, water = (
+            _water(one, start, end) if gas in TRACE_GASES else Series.empty("h2o") for one in (bench, other)
+        )
+        own_water, water = own_water or water, water or own_water  # side by side, the air is the same
+        wet = {info.variable.endswith("_wet") for info in infos + others}
+        if wet == {True, False} and not len(water):
+            raise MissingInput(
+                "One analyser reads wet air and the other dry, and neither platform has water vapour or humidity for "
+                "that time. Import it first: it is worth several ppm."
+            )
+        found = side_by_side(
+            _comparable(bench, infos, [edits.OFFSET], own_water or None),
+            _comparable(other, others, [], water or None),
+            start,
+            end,
+        )
+        zone, h2o = bench.overview.details.zone, own_water.mean_over(start, end)[0] if len(own_water) else nan
+        error = f", standard error {found.error:.2g} {VARIABLES[gas].unit}" if isfinite(found.error) else ""
+        values = {
+            "time": (start + end) // 2,
+            "offset": found.offset,
+            "wet": found.offset / air.dry_mole_fraction(1, h2o).item() if isfinite(h2o) else found.offset,
+            "method": f"beside {other.title(others)} from {readable(start, zone)} to {readable(end, zone)} "
+            f"({counted(found.periods, 'period')}{error})",
+        }
+        return _record(bench, edits.OFFSET, infos, source_ids, values, reason)

@@ -1,0 +1,116 @@
+"""Lags and clocks, for all the sources of one instrument at once."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from app.review.workbench import Workbench, workbench
+from core import edits
+from core.campaign import PUFF_MARKER, Edit, SeriesInfo
+from core.errors import CampaignProblem, MissingInput
+from core.review import timing
+from core.series import Series
+from core.times import readable
+from core.variables import VARIABLES
+from core.wording import counted
+
+LONGEST = 120.0  # s, searched unless told
+_MOST_DRIFT = 3600  # s a day
+_MOST_OFFSET = 100 * 365 * 86_400  # s; a flat clock battery means 1970
+
+
+def check_lag(seconds: float) -> None:
+    if not abs(seconds) <= edits.MAX_LAG:
+        raise CampaignProblem(f"A lag of {seconds:g} s is more than a day. Give it in seconds, such as 6.")
+
+
+def _reference(bench: Workbench, against: str, infos: list[SeriesInfo], longest: float) -> tuple[Series, str]:
+    """`against` is `[PLATFORM:]VARIABLE`, in any source but those being corrected."""
+    if not 0 < longest <= edits.MAX_LAG:
+        raise CampaignProblem("The longest shift to search must be above 0 s, and at most a day.")
+    platform, _, variable = against.rpartition(":")
+    other, own = bench.on(platform), {info.source_id for info in infos}
+    if not (found := [info for info in other.find(variable) if info.source_id not in own]):
+        raise MissingInput(
+            f"{against} comes from the same logs, which move as a whole. Compare with another instrument."
+        )
+    return other.merged(found).good(), other.title(found)
+
+
+def _from_puffs(bench: Workbench, infos: list[SeriesInfo], puff: int | None, longest: float) -> tuple[float, str]:
+    delays, overview = [], bench.overview
+    marked = [one.time for one in overview.log_book if (one.kind, one.text) == ("marker", PUFF_MARKER)]
+    for info in infos:
+        # A marker has the stamp of the recording's own clock.
+        own_clock = puff is None and overview.source(info.source_id).kind == "recording"
+        series = bench.corrected(info, (edits.LAG, edits.FLAG, edits.FILTER, *[edits.CLOCK] * own_clock)).good()
+        puffs = [
+            time for time in ([puff] if puff else marked) if len(series) and series.times[0] < time < series.ends[-1]
+        ]
+        delays += [timing.puff_delay(series, time, longest) for time in puffs]
+    if not delays:
+        when = f"at {readable(puff, overview.details.zone, True)}" if puff else "at a puff marker of the log book"
+        raise MissingInput(f"{bench.title(infos)} has no readings {when}. Give the puff's time (--puff-at).")
+    spread = f" ({min(delays):.1f} to {max(delays):.1f} s)" * (len(delays) > 1)
+    return sum(delays) / len(delays), f"from {counted(len(delays), 'puff')}{spread}"
+
+
+def set_lag(
+    path: Path,
+    platform: str,
+    variable: str,
+    seconds: float | None = None,
+    against: str | None = None,
+    puff: int | None = None,
+    source_ids: Sequence[int] = (),
+    longest: float = LONGEST,
+    reason: str = "",
+) -> str:
+    """For each source that has `variable`: typed, by cross-correlation with `against`, or else from puffs."""
+    with workbench(path, platform) as bench:
+        infos, method = bench.find(variable, source_ids), "typed"
+        if VARIABLES[infos[0].variable].group == "position":
+            raise CampaignProblem("Positions never lag. Correct the clock of that log instead.")
+        if seconds is None and against:
+            reference, name = _reference(bench, against, infos, longest)
+            seconds, correlation = timing.delay(bench.merged(infos, [edits.LAG]).good(), reference, longest)
+            seconds, method = round(seconds, 2), f"by cross-correlation with {name} (r = {correlation:.2f})"
+        elif seconds is None:
+            seconds, method = _from_puffs(bench, infos, puff, min(longest, edits.MAX_LAG))
+            seconds = round(seconds, 2)
+        check_lag(seconds)
+        parameters = {"seconds": seconds, "method": method}
+        return bench.record([Edit(edits.LAG, bench.platform.id, one.source_id, parameters) for one in infos], reason)
+
+
+def set_clock(
+    path: Path,
+    platform: str,
+    variable: str,
+    seconds: float = 0.0,
+    drift: float = 0.0,
+    at: int | None = None,
+    against: str | None = None,
+    source_ids: Sequence[int] = (),
+    longest: float = LONGEST,
+    reason: str = "",
+) -> str:
+    """Add `seconds` to the stamp `at` (by default the first), and `drift` [s] more with each day.
+
+    With `against`, both are measured; the lag that is set is taken as right.
+    """
+    with workbench(path, platform) as bench:
+        infos, method = bench.find(variable, source_ids), "typed"
+        if against:
+            reference, name = _reference(bench, against, infos, longest)
+            fit = timing.clock_fit(bench.merged(infos, [edits.CLOCK]).good(), reference, longest)
+            # The fit is over true time, and the correction over the log's own.
+            seconds, at = -fit.seconds, fit.at + round(fit.seconds * 1e6)
+            drift = -fit.drift / (1 + fit.drift / 86_400)
+            method = f"matched to {name} in {counted(fit.windows, 'window')} (scatter {fit.scatter:.2f} s)"
+        if not (abs(seconds) <= _MOST_OFFSET and abs(drift) <= _MOST_DRIFT):
+            raise CampaignProblem(
+                f"Give the offset in seconds, and a drift of at most {_MOST_DRIFT} s a day. More is not a clock's."
+            )
+        at = at or min(bench.overview.source(info.source_id).start or 0 for info in infos)
+        parameters = {"seconds": seconds, "method": method} | ({"drift": drift, "at": at} if drift else {})
+        return bench.record([Edit(edits.CLOCK, bench.platform.id, one.source_id, parameters) for one in infos], reason)

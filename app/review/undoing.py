@@ -1,0 +1,30 @@
+"""Undo and redo. Both are kept in the campaign, so they work next week too."""
+
+from pathlib import Path
+
+from app.campaigns import read_overview
+from app.opening import open_campaign
+from app.review.workbench import author
+from core.errors import CampaignProblem
+from core.review.history import last_done, last_undone, steps
+from db import catalogue
+
+
+def undo(path: Path, edit_id: int | None = None, again: bool = False) -> str:
+    """The step with `edit_id`, or else the latest. With `again`, redo it instead."""
+    verb, done = ("redo", "Redone") if again else ("undo", "Undone")
+    with open_campaign(path) as store, store.transaction():
+        overview = read_overview(store)
+        history = steps(overview.edits)
+        if edit_id is None:
+            step = last_undone(history) if again else last_done(history)
+        else:
+            step = next((one for one in history if any(edit.id == edit_id for edit in one.edits)), None)
+        if step is None or (step.first.undone is None) == again:
+            which = "no edit" if edit_id is None else f"no edit {edit_id}"
+            raise CampaignProblem(f"There is {which} to {verb}. `fluxvan edits` lists them.")
+        for edit in step.edits:
+            catalogue.set_undone(store, edit.id, not again)
+        sentence = f"{done}: {step.describe(overview)}."
+        catalogue.write_log(store, "edit", f"{sentence} ({author()})" if author() else sentence)
+        return sentence

@@ -1,0 +1,111 @@
+"""What every edit needs: the open campaign, its series source by source, and a way to record a step."""
+
+import getpass
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from app.campaigns import read_overview
+from app.loading import platform_data
+from app.opening import open_campaign
+from core.campaign import Edit, Platform, SeriesInfo
+from core.edits import corrected
+from core.errors import CampaignProblem
+from core.overview import Overview
+from core.platform_data import PlatformData, SeriesKey, series_title
+from core.review.history import Step
+from core.series import Series, merge
+from core.times import now
+from core.variables import find_variable, forms_of
+from core.wording import listed
+from db import catalogue
+from db.series import load_series
+from db.store import Store
+
+
+def author() -> str:
+    try:
+        return getpass.getuser()
+    except (OSError, KeyError):
+        return ""
+
+
+def key_text(key: SeriesKey) -> str:
+    return key[0] if key[1] is None else f"{key[0]}@{key[1]:g}"
+
+
+def record_step(store: Store, new: Sequence[Edit], reason: str = "") -> tuple[list[int], str]:
+    """Store edits as one step, and write it in the log book. Returns their ids and the step in words."""
+    made = max(now(), max((edit.made for edit in catalogue.edits(store)), default=0) + 1)
+    step = Step([replace(edit, reason=reason.strip(), author=author(), made=made) for edit in new])
+    ids = [catalogue.add_edit(store, edit) for edit in step.edits]
+    sentence = f"{step.describe(read_overview(store))}."
+    catalogue.write_log(store, "edit", f"{sentence} {reason}".strip())
+    return ids, sentence
+
+
+@dataclass(frozen=True)
+class Workbench:
+    store: Store
+    overview: Overview
+    platform: Platform
+
+    def on(self, platform: str | None) -> "Workbench":
+        return replace(self, platform=self.overview.platform(platform)) if platform else self
+
+    def data(self) -> PlatformData:
+        return platform_data(self.store, self.overview, self.platform)
+
+    def find(self, text: str, source_ids: Sequence[int] = ()) -> list[SeriesInfo]:
+        """The series that `VARIABLE[@HEIGHT]` names, in each source. A gas that is there only wet needs no `_wet`."""
+        name, _, height = text.partition("@")
+        name, own = find_variable(name).name, {one.id for one in self.overview.sources_in_use(self.platform)}
+        if strangers := sorted(set(source_ids) - own):
+            raise CampaignProblem(
+                f"{self.platform.name} uses no source {listed(strangers)}. `fluxvan list` shows its own."
+            )
+        infos = [info for info in self.overview.series if info.source_id in (source_ids or own)]
+        found = []
+        for source_id in sorted({info.source_id for info in infos}):
+            fitting = [
+                info
+                for info in infos
+                if info.source_id == source_id and info.variable in forms_of(name)
+                if not height or (info.height is not None and f"{info.height:g}" == height.strip())
+            ]
+            found += [info for info in fitting if info.variable == name] or fitting
+        heights = {info.height for info in found}
+        if None in heights:
+            return [info for info in found if info.height is None]
+        if len(heights) != 1:
+            choices = sorted({key_text((info.variable, info.height)) for info in found or infos})
+            cause = f"has {text} at several heights" if found else f"has no {text}"
+            raise CampaignProblem(
+                f"{self.platform.name} {cause}. Choose from {listed(choices, 'or', 30) or 'another'}."
+            )
+        return found
+
+    def raw(self, info: SeriesInfo) -> Series:
+        return load_series(self.store, info)
+
+    def corrected(self, info: SeriesInfo, without: Sequence[str] = (), raw: Series | None = None) -> Series:
+        """Row for row, under all edits but those of the kinds in `without`."""
+        edits = [edit for edit in self.overview.edits_of(self.platform) if edit.kind not in without]
+        return corrected(self.raw(info) if raw is None else raw, info.source_id, edits)
+
+    def merged(self, infos: Sequence[SeriesInfo], without: Sequence[str] = ()) -> Series:
+        return merge([self.corrected(info, without) for info in infos])
+
+    def title(self, infos: Sequence[SeriesInfo]) -> str:
+        return f"{self.platform.name}'s {series_title((infos[0].variable, infos[0].height))}"
+
+    def record(self, new: Sequence[Edit], reason: str) -> str:
+        return record_step(self.store, new, reason)[1]
+
+
+@contextmanager
+def workbench(path: Path, platform: str) -> Iterator[Workbench]:
+    with open_campaign(path) as store, store.transaction():
+        overview = read_overview(store)
+        yield Workbench(store, overview, overview.platform(platform))

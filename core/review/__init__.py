@@ -1,0 +1,1 @@
+"""Finding what needs correcting: rules, lags, clocks and offsets."""

@@ -1,0 +1,186 @@
+"""Rule filters. Each says which good values of a series to remove; where it cannot judge, a value stays."""
+
+from typing import ClassVar, Self
+
+import numpy as np
+from pydantic import model_validator
+from scipy.ndimage import median_filter
+
+from core.analysis.settings import Settings, setting
+from core.arrays import Floats, Mask
+from core.errors import MissingInput
+from core.platform_data import PlatformData
+from core.series import Series
+from core.times import HOUR, MINUTE, SECOND
+from core.track import MAX_GPS_GAP, Track
+from core.variables import VARIABLES
+
+Verdict = tuple[Mask, Mask]  # removed, and not judged
+_SIGMAS_PER_MAD = 1.4826
+
+
+def _condition(data: PlatformData, variable: str, series: Series) -> Floats:
+    """The value of `variable` nearest to each row. Never interpolated: a direction or a quality class cannot be."""
+    known = data.good(variable)
+    if not len(known):
+        raise MissingInput(
+            f"{data.platform.name} has no {VARIABLES[variable].label.lower()}. Take it from another platform (--using)."
+        )
+    numbers = Series(variable, known.times, known.ends, np.arange(len(known), dtype=float), known.flags)
+    rows = np.rint(numbers.at(series.middles, 0 if known.is_averaged else max(3 * known.step, MAX_GPS_GAP)))
+    return np.where(np.isnan(rows), np.nan, known.values[np.nan_to_num(rows).astype(np.int64)])
+
+
+def _outside(values: Floats, low: float | None, high: float | None) -> Verdict:
+    return (values < (-np.inf if low is None else low)) | (values > (np.inf if high is None else high)), np.isnan(
+        values
+    )
+
+
+class Rule(Settings):
+    title: ClassVar[str]
+    uses_conditions: ClassVar[bool] = True
+
+    def judge(self, series: Series, conditions: PlatformData) -> Verdict:
+        raise NotImplementedError
+
+
+class Range(Rule):
+    title = "Range"
+    uses_conditions = False
+    low: float | None = setting(None, "Lowest value kept", empty="any")
+    high: float | None = setting(None, "Highest value kept", empty="any")
+
+    @model_validator(mode="after")
+    def _has_limits(self) -> Self:
+        if self.low is None and self.high is None:
+            raise ValueError("A range needs its lowest value (low), its highest (high) or both.")
+        if self.low is not None and self.high is not None and self.low > self.high:
+            raise ValueError("The range's lowest value is above its highest. Swap them.")
+        return self
+
+    def judge(self, series: Series, conditions: PlatformData) -> Verdict:
+        return _outside(series.values, self.low, self.high)
+
+
+class Spikes(Rule):
+    """A Hampel filter. In a street, a spike may be a real plume."""
+
+    title = "Spikes"
+    uses_conditions = False
+    window: int = setting(31, "Window", "readings", (5, 1001), "The running median is taken over this many.")
+    threshold: float = setting(7.0, "Further from the median than", "σ", (2, 100), "σ is from the median deviation.")
+
+    def judge(self, series: Series, conditions: PlatformData) -> Verdict:
+        size = self.window | 1
+        if len(series) < size:
+            return np.zeros(len(series), bool), np.ones(len(series), bool)
+        deviation = np.abs(series.values - median_filter(series.values, size, mode="mirror"))
+        # Readings in coarse steps mostly equal their median, and one step is no spike.
+        steps = np.abs(np.diff(series.values))
+        floor = np.min(steps[steps > 0], initial=np.inf) if np.count_nonzero(steps) > 0.02 * len(steps) else 0.0
+        sigma = np.maximum(_SIGMAS_PER_MAD * median_filter(deviation, size, mode="mirror"), floor)
+        return deviation > self.threshold * sigma, np.zeros(len(series), bool)
+
+
+class FlatLine(Rule):
+    title = "Flat line"
+    uses_conditions = False
+    readings: int = setting(30, "Equal readings in a row", "", (2, 1_000_000), "This many or more are a stuck sensor.")
+
+    def judge(self, series: Series, conditions: PlatformData) -> Verdict:
+        run = np.cumsum(np.diff(series.values, prepend=np.nan) != 0)
+        return np.bincount(run)[run] >= self.readings, np.zeros(len(series), bool)
+
+
+class Speed(Rule):
+    title = "Speed"
+    low: float = setting(5.0, "Slowest kept", "km/h", (0, 300), "A standing van breathes its own exhaust.")
+    high: float | None = setting(None, "Fastest kept", "km/h", (0, 500), empty="any")
+
+    def judge(self, series: Series, conditions: PlatformData) -> Verdict:
+        if (track := Track.of(conditions)) is None:
+            raise MissingInput(f"{conditions.platform.name} has no GPS track, and so no speed. Import one first.")
+        return _outside(3.6 * track.speed_at(series.middles), self.low, self.high)
+
+
+class GpsQuality(Rule):
+    title = "GPS quality"
+    satellites: int = setting(4, "Fewest satellites", "", (0, 50))
+    hdop: float = setting(5.0, "Highest dilution of precision", "", (0.5, 100))
+
+    def judge(self, series: Series, conditions: PlatformData) -> Verdict:
+        limits = {"satellites": (self.satellites, None), "hdop": (None, self.hdop)}
+        known = [name for name in limits if conditions.has(name)] or ["satellites"]
+        verdicts = np.array([_outside(_condition(conditions, name, series), *limits[name]) for name in known])
+        return np.asarray(verdicts[:, 0].any(axis=0)), np.asarray(verdicts[:, 1].all(axis=0))
+
+
+class WindSector(Rule):
+    title = "Wind sector"
+    first: float | None = setting(None, "Remove wind from", "°", (0, 360), "Clockwise from here.", empty="needed")
+    last: float | None = setting(None, "Clockwise to", "°", (0, 360), empty="needed")
+
+    @model_validator(mode="after")
+    def _has_edges(self) -> Self:
+        if self.first is None or self.last is None:
+            raise ValueError("A sector needs both its edges (first and last), such as 340 and 20.")
+        return self
+
+    def judge(self, series: Series, conditions: PlatformData) -> Verdict:
+        direction, first, last = _condition(conditions, "wind_direction", series), self.first or 0, self.last or 0
+        width = 360 if last - first == 360 else (last - first) % 360
+        return (direction - first) % 360 <= width, np.isnan(direction)
+
+
+class Turbulence(Rule):
+    title = "Friction velocity"
+    low: float = setting(0.2, "Lowest u* kept", "m/s", (0, 2))
+
+    def judge(self, series: Series, conditions: PlatformData) -> Verdict:
+        return _outside(_condition(conditions, "friction_velocity", series), self.low, None)
+
+
+class Rain(Rule):
+    title = "Rain"
+    before: float = setting(0.0, "Also remove before rain", "h", (0, 240))
+    after: float = setting(2.0, "Also remove after rain", "h", (0, 240), "Surfaces and sensors take time to dry.")
+
+    def judge(self, series: Series, conditions: PlatformData) -> Verdict:
+        kinds = ("precipitation", "rain_rate", "rain_total")
+        variable = next((name for name in kinds if conditions.has(name)), kinds[0])
+        unknown, gauge = np.isnan(_condition(conditions, variable, series)), conditions.good(variable)
+        starts, ends, wet = gauge.times, gauge.ends, gauge.values > 0
+        if variable == "rain_total":  # it fell at some time since the reading before
+            wet = np.diff(gauge.values, prepend=np.inf) > 0
+            starts = np.maximum(np.r_[starts[0], ends[:-1]], starts - max(3 * gauge.step, MINUTE))
+        elif not gauge.is_averaged:
+            starts = starts - max(min(gauge.step, HOUR), SECOND)
+        starts, ends = starts[wet] - round(self.before * HOUR), ends[wet] + round(self.after * HOUR)
+        # A row is wet if more spells have begun before its end than have ended by its start.
+        removed = np.searchsorted(starts, series.ends) > np.searchsorted(ends, series.times, "right")
+        return removed, unknown & ~removed
+
+
+class Quality(Rule):
+    title = "Quality flag"
+    highest: int = setting(1, "Worst class kept", "0-1-2", (0, 2), "Of the flux's own quality flag.")
+
+    def judge(self, series: Series, conditions: PlatformData) -> Verdict:
+        name = "latent_heat_flux_quality" if series.variable == "h2o_flux" else f"{series.variable}_quality"
+        if name not in VARIABLES:
+            raise MissingInput(f"{VARIABLES[series.variable].label} has no quality flag. Choose a flux that has one.")
+        return _outside(_condition(conditions, name, series), None, self.highest)
+
+
+RULES: dict[str, type[Rule]] = {
+    "range": Range,
+    "spikes": Spikes,
+    "flat": FlatLine,
+    "speed": Speed,
+    "gps": GpsQuality,
+    "sector": WindSector,
+    "ustar": Turbulence,
+    "rain": Rain,
+    "quality": Quality,
+}

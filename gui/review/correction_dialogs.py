@@ -1,0 +1,124 @@
+"""Dialogs that correct an instrument: its lag, its clock, its calibration, and its offset from another."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from app.review.levels import ReferenceGas, calibrate, match_analysers
+from app.review.timing import LONGEST, set_clock, set_lag
+from core.errors import FluxvanError
+from gui.review.edit_dialog import EditDialog, SpanEdit, TimeEdit
+from gui.widgets.basics import NumberEdit, column, label, row
+
+
+class _InstrumentDialog(EditDialog):
+    def call(self, action: Callable[..., str], **values: Any) -> Callable[[Path], str]:
+        variable, reason = self.variable.currentData(), self.reason.text()
+        return partial(
+            action, platform=self.platform, variable=variable, source_ids=self.source_ids(), reason=reason, **values
+        )
+
+
+class LagDialog(_InstrumentDialog):
+    title = "Lag"
+    purpose = "Air takes time from the inlet to a reading. A lag moves the instrument's readings that much earlier."
+
+    def build(self) -> None:
+        self.add_instrument()
+        self.seconds, self.longest, self.against = NumberEdit(empty="0"), NumberEdit(LONGEST), self.any_series()
+        self.puff = TimeEdit(self.zone, empty="the log book's puff markers")
+        search = ("Search up to (s)", self.longest)
+        self.add_ways(
+            {
+                "typed": ("Typed", [("Lag (s)", self.seconds)]),
+                "puff": ("From a puff at the inlet", [("Puff at", self.puff), search]),
+                "match": ("By cross-correlation", [("With", self.against), search]),
+            }
+        )
+
+    def work(self) -> Callable[[Path], str]:
+        if (way := self.way.currentData()) == "typed":
+            return self.call(set_lag, seconds=self.seconds.number("The lag") or 0.0)
+        how = {"puff": self.puff.time()} if way == "puff" else {"against": self.against.currentData()}
+        return self.call(set_lag, longest=self.longest.number("The longest shift") or LONGEST, **how)
+
+
+class ClockDialog(_InstrumentDialog):
+    title = "Clock"
+    purpose = "For a logger whose clock was wrong. What you give replaces any earlier correction of that clock."
+
+    def build(self) -> None:
+        self.add_instrument()
+        self.seconds, self.drift = NumberEdit(empty="positive if the clock was behind"), NumberEdit(empty="0")
+        self.at = TimeEdit(self.zone, empty="its first stamp")
+        self.longest, self.against = NumberEdit(LONGEST), self.any_series()
+        self.add_ways(
+            {
+                "typed": ("Typed", [("Add (s)", self.seconds), ("At", self.at), ("And each day (s)", self.drift)]),
+                "match": ("By cross-correlation", [("With", self.against), ("Search up to (s)", self.longest)]),
+            }
+        )
+
+    def work(self) -> Callable[[Path], str]:
+        if self.way.currentData() == "match":
+            longest = self.longest.number("The longest shift") or LONGEST
+            return self.call(set_clock, against=self.against.currentData(), longest=longest)
+        seconds, drift = self.seconds.number("The offset") or 0.0, self.drift.number("The drift") or 0.0
+        return self.call(set_clock, seconds=seconds, drift=drift, at=self.at.time())
+
+
+class CalibrationDialog(_InstrumentDialog):
+    title = "Calibration"
+    purpose = (
+        "For each reference gas give its true value, and when the reading was steady or else what it was. "
+        "Between two calibrations the correction passes from one to the other."
+    )
+
+    def build(self) -> None:
+        self.add_instrument()
+        self.gases = []
+        for name in ("Zero gas", "Span gas", "A third gas"):
+            true, reading, span = (
+                NumberEdit(empty="not used"),
+                NumberEdit(empty="measured"),
+                SpanEdit(self.zone, self.selection),
+            )
+            self.form.addRow(name, column(row(label("True value"), true, label("read as"), reading), span, spacing=4))
+            self.gases.append((true, reading, span))
+        self.at = TimeEdit(self.zone, empty="while the gases flowed")
+        self.form.addRow("Made at", self.at)
+
+    def work(self) -> Callable[[Path], str]:
+        references = []
+        for true, reading, span in self.gases:
+            value, read = true.number("A true value"), reading.number("A reading")
+            if value is not None:
+                references.append(ReferenceGas(value, read, span.start.time(), span.end.time()))
+            elif read is not None or span.start.text():
+                raise FluxvanError("A gas lacks its true value. Type it; for zero gas, 0.")
+        return self.call(calibrate, references=references, time=self.at.time())
+
+
+class OffsetDialog(_InstrumentDialog):
+    title = "Offset between analysers"
+    purpose = (
+        "Makes this analyser read like another that sampled the same air. An offset of 1 ppm of CO₂ between van and "
+        "tower is about 1 µmol m⁻² s⁻¹ on the whole map. Calibrate first."
+    )
+
+    def build(self) -> None:
+        self.add_instrument()
+        self.reference, self.span = self.any_series(), SpanEdit(self.zone, self.selection)
+        gas = self.variable.currentData().partition("@")[0].removesuffix("_wet")
+        names = [self.reference.itemData(index) for index in range(self.reference.count())]
+        alike = [name for name in names if name.rpartition(":")[2].partition("@")[0].removesuffix("_wet") == gas]
+        if others := [name for name in alike if not name.startswith(f"{self.platform}:")]:
+            self.reference.setCurrentIndex(names.index(others[0]))
+        self.span.take_selection()
+        self.form.addRow("To read like", self.reference)
+        self.form.addRow("Side by side from", self.span)
+
+    def work(self) -> Callable[[Path], str]:
+        start, end = self.span.both("the side-by-side period")
+        return self.call(match_analysers, reference=self.reference.currentData(), start=start, end=end)

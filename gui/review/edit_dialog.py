@@ -1,0 +1,142 @@
+"""What the dialogs that make an edit share. They are not modal, so that one can go on selecting beside them."""
+
+from collections.abc import Callable
+from datetime import tzinfo
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLayout, QLineEdit, QWidget
+
+from app.loading import Traces
+from app.review.workbench import key_text
+from core.errors import FluxvanError
+from core.platform_data import series_title
+from core.times import as_typed, parse_time
+from gui.dialogs.form_dialog import FormDialog
+from gui.review.selecting import Selection
+from gui.session import Session
+from gui.widgets.basics import button, column, combo, fill_combo, label, row
+
+
+class TimeEdit(QLineEdit):
+    def __init__(self, zone: tzinfo, time: int | None = None, empty: str = "YYYY-MM-DD hh:mm:ss") -> None:
+        super().__init__(placeholderText=empty)
+        self._zone = zone
+        self.setMinimumWidth(self.fontMetrics().horizontalAdvance("0" * 20))
+        self.set_time(time)
+
+    def set_time(self, time: int | None) -> None:
+        self._exact = time
+        self.setText("" if time is None else as_typed(time, self._zone))
+
+    def time(self) -> int | None:
+        """What was set keeps its fraction of a second until it is typed over."""
+        if self._exact is not None and self.text() == as_typed(self._exact, self._zone):
+            return self._exact
+        return parse_time(self.text(), self._zone) if self.text().strip() else None
+
+
+class SpanEdit(QWidget):
+    def __init__(self, zone: tzinfo, selection: Selection) -> None:
+        super().__init__()
+        self._selection, self.start, self.end = selection, TimeEdit(zone), TimeEdit(zone)
+        self.use = button("Use selection", self.take_selection)
+        self.setLayout(row((self.start, 1), label("to"), (self.end, 1), self.use))
+
+    def take_selection(self) -> None:
+        self.start.set_time(self._selection.start)
+        self.end.set_time(self._selection.end)
+
+    def both(self, what: str) -> tuple[int, int]:
+        start, end = self.start.time(), self.end.time()
+        if start is None or end is None:
+            raise FluxvanError(f"Give the start and end of {what}, or select it on a trace and press Use selection.")
+        return start, end
+
+
+class EditDialog(FormDialog):
+    title = ""
+    purpose = ""
+
+    def __init__(self, parent: QWidget, session: Session, data: Traces, selection: Selection) -> None:
+        super().__init__(parent, self.title, "Apply")
+        self.session, self.data, self.selection = session, data, selection
+        self.platform, self.zone = data.platform.name, session.overview.details.zone
+        self.form = QFormLayout(labelAlignment=Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
+        self.reason = QLineEdit(placeholderText="Kept in the list of edits")
+        self.build()
+        self.form.addRow("Reason", self.reason)
+        self.set_content(column(label(self.purpose, "quiet", wrap=True), self.form, spacing=12))
+        self.setMinimumWidth(640)
+
+    def build(self) -> None:
+        raise NotImplementedError
+
+    def work(self) -> Callable[[Path], str]:
+        """Read the form, and return what makes the edit."""
+        raise NotImplementedError
+
+    def submit(self) -> None:
+        work = self.work()
+        self.session.change(self.title, lambda path, _: work(path), self._done, self.fail)
+
+    def _done(self, sentence: str) -> None:
+        self.session.tell(sentence)
+        self.succeed()
+
+    def add_ticks(self, all_ticked: bool) -> None:
+        """A tick for each variable on show."""
+        self.ticks = {key_text(key): QCheckBox(series_title(key)) for key in self.data.series}
+        for index, tick in enumerate(self.ticks.values()):
+            tick.setChecked(all_ticked or index == 0)
+        self.form.addRow("Variables", column(*self.ticks.values(), spacing=2))
+
+    def ticked(self) -> list[str]:
+        return [name for name, tick in self.ticks.items() if tick.isChecked()]
+
+    def add_instrument(self) -> None:
+        """An instrument is named by a variable that it measures."""
+        keys = dict.fromkeys([*self.data.series, *self.data.keys])
+        self.variable, self.source = combo((series_title(key), key_text(key)) for key in keys), combo()
+        self.variable.activated.connect(self._offer_sources)
+        self._offer_sources()
+        self.form.addRow("Instrument that measures", self.variable)
+        self.form.addRow("In", self.source)
+
+    def _offer_sources(self) -> None:
+        overview, wanted = self.session.overview, self.variable.currentData()
+        having = {info.source_id for info in overview.series if key_text((info.variable, info.height)) == wanted}
+        sources = [(one.name, one.id) for one in overview.sources_in_use(self.data.platform) if one.id in having]
+        fill_combo(self.source, [("All its logs", 0), *sources], 0)
+
+    def source_ids(self) -> list[int]:
+        return [self.source.currentData()] if self.source.currentData() else []
+
+    def any_series(self) -> QComboBox:
+        """Every series of the campaign, as `PLATFORM:VARIABLE`."""
+        overview = self.session.overview
+        choices = {
+            f"{platform.name}: {series_title(key)}": f"{platform.name}:{key_text(key)}"
+            for platform in overview.platforms
+            for source in overview.sources_in_use(platform)
+            for key in ((info.variable, info.height) for info in overview.series_of(source))
+        }
+        return combo(choices.items())
+
+    def add_ways(self, ways: dict[str, tuple[str, list[tuple[str, QWidget | QLayout]]]]) -> None:
+        """A choice of ways, each with its words and the rows that show only for it."""
+        self.way = combo((words, name) for name, (words, _) in ways.items())
+        self.form.addRow("Found", self.way)
+        rows: dict[QWidget | QLayout, list[str]] = {}
+        for name, (_, fields) in ways.items():
+            for text, field in fields:
+                if field not in rows:
+                    self.form.addRow(text, field)
+                rows.setdefault(field, []).append(name)
+
+        def show_rows() -> None:
+            for field, names in rows.items():
+                self.form.setRowVisible(field, self.way.currentData() in names)
+
+        self.way.activated.connect(show_rows)
+        show_rows()
