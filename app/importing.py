@@ -1,8 +1,10 @@
 """Bringing logs into a campaign."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from itertools import islice
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -14,7 +16,7 @@ from core.edits import FILTER, FLAG, in_force
 from core.errors import ImportProblem, NotALog
 from core.overview import Overview
 from core.progress import Progress, no_progress, portion
-from core.series import Coverage
+from core.series import Block, Coverage
 from core.times import MINUTE, now, readable, zone_name
 from core.variables import VARIABLES
 from core.wording import counted, listed
@@ -76,12 +78,26 @@ def earlier_import(overview: Overview, file: InputFile) -> Source | None:
     return next((source for source in alike if source.sha256 == digest), None)
 
 
-def _read_into(store: Store, source: Source, file: InputFile, options: ReadOptions, progress: Progress) -> Source:
+def _read_ahead(blocks: Iterator[Block]) -> Iterator[Block]:
+    """The next block is parsed while this one is packed and stored."""
+    with ThreadPoolExecutor(1) as reader:
+        coming = reader.submit(next, blocks, None)
+        while (block := coming.result()) is not None:
+            coming = reader.submit(next, blocks, None)
+            yield block
+
+
+def _read_into(
+    store: Store, source: Source, file: InputFile, options: ReadOptions, progress: Progress, keep_bytes: bool = False
+) -> Source:
     zone = catalogue.details(store).zone
     reading, coverage = Reading(file, options, zone, progress), Coverage()
-    for block in reading.blocks():
+    original = file.pieces() if keep_bytes else iter(())
+    for block in _read_ahead(reading.blocks()):
         series.append_block(store, source.id, block)
+        sources.append_bytes(store, source.id, islice(original, 2))  # while there is a wait anyway
         coverage.add(block)
+    sources.append_bytes(store, source.id, original)
     notes = reading.notes()
     if unknown := [column.source for column in reading.columns.values() if not column.variable and column.count]:
         notes.append(f"Kept only in the original, with no variable (--map): {listed(unknown, most=6)}.")
@@ -154,8 +170,7 @@ def _import_one(store: Store, request: ImportRequest, progress: Progress) -> Imp
         blank = Source(
             0, platform.id, "file", file.name, "", digest, file.size, 0, request.simulated, now(), {}, [], []
         )
-        source = _read_into(store, sources.add_source(store, blank), file, request.options, progress)
-        sources.append_bytes(store, source.id, file.pieces())
+        source = _read_into(store, sources.add_source(store, blank), file, request.options, progress, keep_bytes=True)
         outcome = "added"
     else:
         before = ReadOptions.from_json(source.options)

@@ -7,7 +7,7 @@ import numpy as np
 from core.arrays import Floats, Integers, Times
 from core.times import SECOND
 
-_BLOCK = 128  # rows whose extremes are worked out once
+_BLOCK = 32  # rows whose extremes are worked out once
 
 
 class Envelope:

@@ -73,7 +73,7 @@ class RowReader:
                 na_values=MISSING_WORDS,
                 decimal=self.decimal,
                 skip_blank_lines=False,
-                skipinitialspace=True,
+                skipinitialspace=" " in text,
                 low_memory=False,
                 **options,
             )

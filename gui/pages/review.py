@@ -22,7 +22,7 @@ from gui.widgets.map_view import MapView
 from gui.widgets.traces import TraceStack
 
 _REACH = 25  # px from the mouse to the fix that it points at
-_MOST_ON_THE_MAP = 100_000  # readings; the map shows means, which an even sample of them gives as well
+_MOST_ON_THE_MAP = 60_000  # readings; the map shows means, which an even sample of them gives as well
 _CLICK = 4  # px; a shorter drag clears the selection
 
 

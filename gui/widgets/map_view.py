@@ -6,7 +6,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QResizeEvent, QShowEvent
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QGraphicsItem
 
 from core.arrays import Floats
 from core.decimation import mean_image
@@ -43,6 +43,8 @@ class MapView(pg.GraphicsView):
         ):
             item.setZValue(depth)
             self.view.addItem(item)
+        for item in (self.streets, self.route):  # they stay as they are while the readings change
+            item.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
         self._points: list[pg.GraphicsObject] = []
         self._readings: tuple[Floats, Floats, Floats] | None = None
         self._grid: GridLayer | None = None
@@ -158,7 +160,9 @@ class MapView(pg.GraphicsView):
             self._set_image(*seen.raster(max(shape)))
         else:
             self.image.clear()
-        self.furniture.update()
+        # Through the scene, so that the furniture and the image share one paint.
+        self.scene().prepareForPaint()
+        self.scene().update()
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)

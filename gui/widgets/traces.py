@@ -132,6 +132,7 @@ class TraceStack(pg.GraphicsLayoutWidget):
             trace.plot.setXRange(start / SECOND, end / SECOND, padding=0)
             trace.plot.sigXRangeChanged.connect(self._panned)
             trace.redraw(start, end)
+        self.scene().prepareForPaint()  # left to the paint itself, it would ask for a second one
         if changed:
             self.span_changed.emit()
 

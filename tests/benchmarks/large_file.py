@@ -85,7 +85,9 @@ def review(path):
     for zoom in range(14):
         for place in (0.1, 0.3, 0.5, 0.7, 0.9):
             start = spike - round(place * (width := 2 * whole >> zoom))
-            frames.append(1000 * seconds(lambda a=start, b=start + width: (stack.set_span(a, b), application.processEvents())))
+            frames.append(
+                1000 * seconds(lambda a=start, b=start + width: (stack.set_span(a, b), application.processEvents()))
+            )
             hidden += np.nanmax(stack.traces[0].curve.yData) != SPIKE
     window.close()
     return opening, loading, frames, hidden
@@ -112,7 +114,9 @@ def main():
             opening, loading, frames, hidden = apart(review, path)
             report("Opening the campaign in the window", opening, "s", 1)
             report("Loading three traces and the route for Review", loading, "s")
-            report(f"Pan and zoom of traces and map: median of {len(frames)} frames", statistics.median(frames), "ms", 33)
+            report(
+                f"Pan and zoom of traces and map: median of {len(frames)} frames", statistics.median(frames), "ms", 33
+            )
             report("    the slowest of them", max(frames), "ms")
             report("Frames that hid the spike", hidden, "", 0)
 
