@@ -17,6 +17,7 @@ _SEPARATORS = ("\t", ";", ",", "|", SPACES)
 _NUMBER = re.compile(r"[-+−]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][-+]?\d+)?|nan?|null", re.IGNORECASE)
 TIME_NAME = re.compile(r"time|date|datum|zeit|fecha|hora|heure|epoch|^(?:start|end|utc|valid|year|yyyy)")
 _ROWS_TRIED = 8  # after a header, for the first data
+_HOURS = re.compile(r"\d\d?:\d\d ?- ?\d\d?:\d\d")
 
 
 def split_line(line: str, separator: str) -> list[str]:
@@ -42,6 +43,8 @@ def _is_value(cell: str) -> bool:
 def is_wording(cells: list[str]) -> bool:
     """Whether a row holds names or units rather than data."""
     filled = [cell for cell in cells[:200] if cell]
+    if sum(bool(_HOURS.fullmatch(cell)) for cell in filled) >= 6:  # hours of the day, not times with an offset
+        filled = [cell for cell in filled if not _HOURS.fullmatch(cell)]
     dated = any(len(cell) < 60 and STAMP.fullmatch(cell) for cell in filled)
     return not dated and sum(map(_is_value, filled)) <= 0.25 * len(filled)
 

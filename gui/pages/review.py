@@ -107,6 +107,8 @@ class ReviewPage(Page):
             self.selection.area = list(zip(*self._data.track.projection.to_degrees(easting, northing), strict=True))
 
     def _open_dialog(self, kind: type[EditDialog]) -> None:
+        for earlier in self.findChildren(EditDialog):
+            earlier.reject()
         if self._data:
             dialog = kind(self, self.session, self._data, self.selection)
             if isinstance(dialog, RoundDialog):

@@ -20,13 +20,17 @@ class FlagDialog(EditDialog):
 
     def build(self) -> None:
         self.add_ticks(all_ticked=False)
-        self.span, self._area = SpanEdit(self.zone, self.selection), list(self.selection.area)
-        self.span.take_selection()
+        self.span, self._where = SpanEdit(self.zone, self.selection), label()
         self.form.addRow("From", self.span)
-        if self._area:
-            self.form.addRow("Where", label("Inside the lasso"))
+        self.form.addRow("Where", self._where)
+        self.span.use.clicked.connect(self._take_area)
+        self.span.use.click()
         self.reason.setPlaceholderText("Needed, such as: behind a bus")
         self.reason.setFocus()
+
+    def _take_area(self) -> None:
+        self._area = list(self.selection.area)
+        self._where.setText("Inside the lasso" if self._area else "Anywhere")
 
     def work(self) -> Callable[[Path], str]:
         start, end = self.span.start.time(), self.span.end.time()

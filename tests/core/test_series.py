@@ -89,3 +89,13 @@ def test_readings_on_one_pixel_are_averaged():
 def test_units(value, spelling, variable, expected):
     found = convert(np.array([float(value)]), find_unit(spelling), VARIABLES[variable].measure)
     assert found[0] == pytest.approx(expected, rel=1e-4)
+
+
+@given(start=st.integers(-500, 30_000), width=st.integers(1, 60_000), columns=st.integers(1, 40))
+def test_each_column_holds_the_extremes_of_its_own_rows(start, width, columns):
+    times, values = np.arange(40_000) * SECOND, np.random.default_rng(0).normal(size=40_000)
+    x, y = Envelope(times, values, 3 * SECOND).line(start * SECOND, (start + width) * SECOND, columns)
+    if len(x) < x[-1] - x[0] and np.any(np.diff(x) > 1):
+        own = [values[round(first) : round(last) + 1] for first, last in x.reshape(-1, 2)]
+        assert y.tolist() == [extreme(rows) for rows in own for extreme in (min, max)]
+    assert x[0] <= max(start, 0) and x[-1] >= min(start + width, 39_999)

@@ -9,6 +9,7 @@ from devices.files.input_file import InputFile
 from devices.messages.wxt import crc
 from devices.options import ReadOptions
 from devices.reading import Reading
+from tests.readers.samples import TABLES
 from tests.support import means, mentions, tower
 
 # The RMC and GGA sentences that descriptions of NMEA 0183 commonly print.
@@ -98,7 +99,9 @@ def test_a_fix_that_leaps_away_and_back_is_flagged(cli):
     assert mentions(cli.inspect("time,lat,lon\n" + rows)["warnings"], "GPS jump")
 
 
-SAMPLES = [text.encode() for text in (GGA + RMC, GPX, WXT, PICARRO, LI840, tower().to_csv(index=False))]
+SAMPLES = [
+    text.encode() for text in (GGA + RMC, GPX, WXT, PICARRO, LI840, tower().to_csv(index=False), *TABLES.values())
+]
 PIECES = st.binary(max_size=4) | st.sampled_from(
     [b"\n", b",", b'"', b" ", b"9" * 30, b"1e999", b"-", b";", b"#", b"\xff"]
 )
@@ -112,7 +115,21 @@ def test_a_mangled_log_gives_data_or_a_clear_error(sample, changes):
         place = int(share * len(content))
         content = content[:place] + piece + content[place + removed :]
     try:
-        reading = Reading(InputFile.of_bytes("drive.log", content), ReadOptions(timezone="Europe/Berlin"))
+        reading = Reading(
+            InputFile.of_bytes("drive.log", content),
+            ReadOptions(timezone="Europe/Berlin", pick=("all",) * (b"count" in content)),
+        )
         assert sum(len(block.times) for block in reading.blocks()) == reading.rows_placed
+    except ImportProblem as problem:
+        assert "drive.log" in str(problem)
+
+
+@given(
+    start=st.sampled_from([b"", b"PK\3\4", b"\x1f\x8b\x08", b"\xff\xfe", b"<gpx>", b"time,co2\n"]),
+    rest=st.binary(max_size=300),
+)
+def test_any_bytes_give_data_or_a_clear_error(start, rest):
+    try:
+        assert list(Reading(InputFile.of_bytes("drive.log", start + rest), ReadOptions(timezone="UTC")).blocks())
     except ImportProblem as problem:
         assert "drive.log" in str(problem)

@@ -85,7 +85,7 @@ def test_traffic_means_by_kind_of_day(cli, data, file, zone, options, weekday, w
     cli.new(zone, road="station")
     cli.load("road", data / "activity" / file, *options)
     rows = cli.export("--platform", "road")
-    means = rows["traffic"].groupby(pd.to_datetime(rows["start"]).dt.dayofweek >= 5).mean()
+    means = rows["traffic"].groupby(pd.to_datetime(rows["start"]).dt.day_of_week >= 5).mean()
     assert means.tolist() == pytest.approx([weekday, weekend], abs=0.05)
 
 
