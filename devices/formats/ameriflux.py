@@ -74,7 +74,7 @@ def grade_quality_flags(log: Log, remarks: Remarks) -> None:
 
 
 def interpret(log: Log, remarks: Remarks) -> None:
-    ranks: dict[str, tuple[bool, bool, bool]] = {}
+    ranks: dict[str, tuple[bool, ...]] = {}
     for column in log.columns:
         parts = _QUALIFIED.fullmatch(re.sub(r"[\s-]+", "_", column.source.strip().upper()))
         if parts and (known := NAMES.get(key(parts[1]))):
@@ -82,7 +82,12 @@ def interpret(log: Log, remarks: Remarks) -> None:
             if filled := bool(parts[2]) or parts[1].startswith("NEE"):
                 _flag_filled(column, log.column(f"{column.source}_QC"))
             measured = ~np.isnan(column.values) & (True if column.flags is None else column.flags == Flag.GOOD)
-            ranks[column.source] = not measured.any(), filled, parts[1] != parts[0] or "CUT" in parts[1]
+            ranks[column.source] = (
+                not measured.any(),
+                filled,
+                parts[1] != parts[0] or "CUT" in parts[1],
+                bool(np.isnan(column.values).all()),
+            )
     # Of several sensors the first with data is used, a measured one before a filled one.
     for variable in dict.fromkeys(column.variable for column in log.columns if column.variable):
         rivals = [column for column in log.columns if column.variable == variable]

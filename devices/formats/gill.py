@@ -18,8 +18,16 @@ def _stamp(line: str) -> str:
     return stamps[-1] if stamps else ""
 
 
+def _as_sent(line: str) -> str:
+    """Without what a spreadsheet does to a frame: other separators, quotes, spaces and letter case."""
+    before, start, frame = line.partition("\x02")
+    if ";" in frame or "\t" in frame:
+        frame = frame.replace(",", ".").replace(";", ",").replace("\t", ",")
+    return before + start + frame.replace('"', "").replace(" ", "").upper()
+
+
 def _recognise(text: Text) -> bool:
-    return any(FRAME.search(line[:2000]) for line in text.head)
+    return any(FRAME.search(_as_sent(line[:2000])) for line in text.head)
 
 
 def _read(text: Text, options: ReadOptions, remarks: Remarks) -> Iterator[Log]:
@@ -27,13 +35,13 @@ def _read(text: Text, options: ReadOptions, remarks: Remarks) -> Iterator[Log]:
         return (split_stamp(_stamp(line))[0] for batch in text.batches() for _, line in batch.numbered())
 
     stamps, faults = StampParser(text.name, options.date_order, remarks, all_dates), 0
-    says_utc = re.search(r"\bUTC\b", next(line for line in text.head if FRAME.search(line[:2000])))
+    says_utc = re.search(r"\bUTC\b", next(line for line in text.head if FRAME.search(_as_sent(line[:2000]))).upper())
     for batch in text.batches():
         records, written = [], []
         for number, line in batch.numbered():
             try:
-                if line.strip():
-                    records.append(parse_frame(line))
+                if line.strip(' \t,;"'):
+                    records.append(parse_frame(_as_sent(line)))
                     written.append(_stamp(line))
             except BadLine as problem:
                 remarks.reject(number, str(problem))

@@ -18,6 +18,7 @@ FIELDS: dict[str, tuple[str | None, str | None]] = {
 _METRES_PER_SECOND = {"M": 1.0, "N": 1852 / 3600, "P": 0.44704, "K": 1 / 3.6, "F": 0.00508}
 _USABLE = (0x00, 0x0A, 0x0B)  # the last two: at full gain, and after retries
 _NUMBER = re.compile(r"[-+]?\d{1,4}(?:\.\d+)?|")
+_FIRST_FIELD = re.compile(r"[-+]\d{2,3}\.\d+|\d{3}(?:\.\d)?|")
 _SLOWEST_SOUND = 250  # m s⁻¹, which tells the speed of sound from a temperature
 
 
@@ -36,6 +37,8 @@ def parse_frame(line: str) -> dict[str, float]:
     status = next((i for i in range((unit or 0) + 1, len(cells)) if re.fullmatch("[0-9A-F]{2}", cells[i])), None)
     if unit is None or status is None or not all(map(_NUMBER.fullmatch, cells[:unit] + cells[unit + 1 : status])):
         raise BadLine("a garbled frame")
+    if not _FIRST_FIELD.fullmatch(cells[0]):  # only its sign tells U from a direction, and spreadsheets drop that
+        raise BadLine("a frame whose numbers were rewritten")
     values = {"status": float(int(cells[status], 16))}
     if values["status"] in _USABLE:
         names = ("U", "V", "W") if cells[0][:1] in ("+", "-") else ("direction", "speed", "W")

@@ -8,6 +8,7 @@ from math import nan
 import pytest
 
 from tests.readers.samples import TABLES
+from tests.support import means
 
 ALL = "--counter", "all"
 EXPECTED = {
@@ -102,3 +103,10 @@ def test_the_repeated_hour_can_be_named(cli):
     log, zone = "time,co2\n2024-10-27 02:10:00,400\n2024-10-27 02:10:01,401\n", ("--timezone", "Europe/Berlin")
     assert "--repeated-hour" in cli.fails("inspect", cli.write("log.csv", log), *zone)
     assert cli.inspect(log, *zone, "--repeated-hour", "second")["start"] == "2024-10-27T02:10:00+01:00"
+
+
+@pytest.mark.parametrize("frame", ["\2Q,+002.50,-001.00,M,00,\3", '"\2q"; "+002,50"; "-001,00"; "m"; "00"; "\3"'])
+def test_a_gill_frame_that_went_through_a_spreadsheet(cli, frame):
+    found = cli.inspect(f"2024-05-13 10:00:00 {frame}\n2024-05-13 10:00:01 \2Q,2.5,-1,M,00,\3\n")
+    assert means(found) == {"wind_u": 2.5, "wind_v": -1, "status": 0}
+    assert found["rejected_lines"] == [{"line": 2, "reason": "a frame whose numbers were rewritten"}]
