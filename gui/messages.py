@@ -12,6 +12,7 @@ _REWRITES = (
     (r"(?:, as in|:| or) --map (?:'[^']*'|COLUMN=\S*\w)", ""),
     (r",? or give --repeated-hour skip to leave such rows out", ", or choose what to do at clock changes"),
     (r" with --(?:counter|station)", " under Station or counters"),
+    (r"; a \* stands for [^.]*", ""),
     (r"give --gps-rollover", "tick GPS week rollover"),
     (r"--date-order", "the date order"),
     (r"--timezone", "the time zone"),

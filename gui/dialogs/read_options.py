@@ -59,6 +59,12 @@ _TARGETS = [
 ]
 
 
+def _interest(column: ColumnSummary) -> int:
+    """The lowest is plotted first."""
+    group = VARIABLES[column.variable].group if column.variable and column.count else ""
+    return {"flux": 0, "gas": 0, "instrument": 2, "": 3}.get(group, 1)
+
+
 class ReadOptionsPanel(QWidget):
     changed = Signal(object)  # the new ReadOptions
 
@@ -136,7 +142,7 @@ class ReadOptionsPanel(QWidget):
         self._columns += [
             ColumnSummary(wish.column, None, None, None) for wish in options.maps if wish.target in TIME_ROLES
         ]
-        first = next((one for one in self._columns if one.variable), next(iter(self._columns), None))
+        first = min(self._columns, key=_interest, default=None)
         self.table.blockSignals(True)
         self.table.clear()
         for one in self._columns:
