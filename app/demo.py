@@ -1,6 +1,7 @@
 """The demo campaign: simulated logs, written as instruments write them and imported through the real readers."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -16,10 +17,12 @@ from core.daily_cycle import civil
 from core.demo import city
 from core.demo.atmosphere import local, tower_table
 from core.demo.drives import LAG, ROUND_STARTS, drive
+from core.demo.long_record import long_record
 from core.errors import CampaignProblem
 from core.maps.geojson import to_geojson
 from core.progress import Progress, no_progress, portion
 from devices.files.input_file import InputFile
+from devices.options import ColumnMap, ReadOptions
 from devices.simulated import logs
 
 CAMPAIGN_NAME, REPORT_NAME = "demo.fluxvan", "report.html"
@@ -27,7 +30,7 @@ _SEED = 2023
 _NOTES = (
     "A simulated neighbourhood of 900 by 700 m with a park, a canal, two main roads and three CO₂ hot spots that top "
     "them: their junction, a food street and a bus depot. A van drove seven rounds in three days, and rain "
-    "spoiled one of them."
+    "spoiled one of them. The tower has fourteen earlier months, with three inlets, an airport and a traffic counter."
 )
 
 
@@ -46,6 +49,10 @@ def demo_logs(seed: int = _SEED) -> list[ImportRequest]:
             request(f"{day}-gps.nmea", logs.nmea_log(rows), "van"),
             request(f"{day}-wxt.txt", logs.wxt_log(rows[::5]), "van"),
         ]
+    for name, rows in long_record(np.random.default_rng(seed + 1)).items():
+        maps = tuple(ColumnMap.parse(f"{column}={column}") for column in rows if "@" in column)
+        one = request(f"{name}-earlier.csv", logs.plain_table(rows), name)
+        requests.append(replace(one, options=ReadOptions(maps=maps), new_platform="station"))
     return requests
 
 

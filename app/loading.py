@@ -5,8 +5,11 @@ from pathlib import Path
 
 from app.campaigns import read_overview, read_streets
 from app.opening import open_campaign
+from core.analysis.contract import Role
+from core.arrays import Floats
 from core.campaign import Platform
 from core.edits import corrected
+from core.errors import MissingInput
 from core.maps.layers import LineLayer
 from core.overview import Overview
 from core.platform_data import PlatformData, SeriesKey
@@ -27,7 +30,9 @@ def platform_data(store: Store, overview: Overview, platform: Platform, raw: boo
         wanted = [info for info in infos if (info.variable, info.height) == key]
         return merge([corrected(load_series(store, info), info.source_id, edits) for info in wanted])
 
-    return PlatformData(platform, [(info.variable, info.height) for info in infos], load, overview.rounds_of(platform))
+    columns = {one.variable: [info.column for info in infos if info.variable == one.variable] for one in infos}
+    keys = [(info.variable, info.height) for info in infos]
+    return PlatformData(platform, keys, load, overview.rounds_of(platform), columns)
 
 
 @dataclass(frozen=True)
@@ -71,3 +76,16 @@ def load_traces(path: Path, platform_name: str, keys: list[SeriesKey] | None = N
         unedited = platform_data(store, overview, data.platform, raw=True)
         raw = {key: unedited.load(key) for key in shown if with_raw}
         return Traces(data.platform, data.keys, series, track, rounds, read_streets(store), raw)
+
+
+def wind_directions(path: Path, tower: str | None = None) -> Floats:
+    """Of the tower with that name, or of the only one."""
+    with open_campaign(path) as store:
+        overview = read_overview(store)
+        platform = Role("tower_platform", "tower", "its wind").resolve(
+            overview.platforms, overview.platforms_with(), tower
+        )
+        assert platform is not None
+        if not len(directions := platform_data(store, overview, platform).good("wind_direction")):
+            raise MissingInput(f"{platform.name} has no wind direction. Import it, or keep the all-round sector.")
+        return directions.values

@@ -33,9 +33,10 @@ def run_analysis(path: Path, name: str, values: Mapping[str, Any], progress: Pro
     settings = build(analysis.settings, values)
     with open_campaign(path) as store:
         overview = read_overview(store)
-        with_data = [platform for platform in overview.platforms if overview.sources_in_use(platform)]
         platforms = {
-            role.setting: role.resolve(overview.platforms, with_data, getattr(settings, role.setting))
+            role.setting: role.resolve(
+                overview.platforms, overview.platforms_with(role.variables), getattr(settings, role.setting)
+            )
             for role in analysis.roles
         }
         data = {role: platform_data(store, overview, one) if one else None for role, one in platforms.items()}

@@ -99,12 +99,10 @@ def _between_checks(checks: list[Edit], name: str, times: Times) -> Floats:
 
 def _calibrated(series: Series, source_id: int, edits: Sequence[Edit]) -> Series:
     def checks(kind: str) -> list[Edit]:
-        return [
-            edit
-            for edit in in_force(edits, kind)
-            if edit.source_id == source_id or (edit.source_id is None and edit.parameters["height"] == series.height)
-            if series.variable in forms_of(edit.parameters["variable"])
-        ]
+        """A source with checks of its own is another analyser than the platform's."""
+        found = [edit for edit in in_force(edits, kind) if series.variable in forms_of(edit.parameters["variable"])]
+        general = [edit for edit in found if edit.source_id is None and edit.parameters["height"] == series.height]
+        return [edit for edit in found if edit.source_id == source_id] or general
 
     values, times = series.values, series.middles
     if found := checks(CALIBRATION):

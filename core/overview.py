@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -63,6 +63,11 @@ class Overview:
     def sources_in_use(self, platform: Platform) -> list[Source]:
         return [source for source in self.sources_of(platform) if not is_left_out(self.edits, source.id)]
 
+    def platforms_with(self, variables: Sequence[str] = ()) -> list[Platform]:
+        """Those that use a source with any of `variables`, or any source at all."""
+        fitting = {info.source_id for info in self.series if info.variable in variables or not variables}
+        return [one for one in self.platforms if any(source.id in fitting for source in self.sources_in_use(one))]
+
     def edits_of(self, platform: Platform) -> list[Edit]:
         return [edit for edit in self.edits if edit.platform_id == platform.id]
 
@@ -97,6 +102,10 @@ class Overview:
 
     def is_out_of_date(self, run: Run) -> bool:
         roles = find_analysis(run.analysis).roles if run.analysis in ANALYSES else ()
-        kinds = {platform.kind for platform in self.platforms}
-        gained = any(run.inputs.get(role.setting) is None and role.kind in kinds for role in roles)
+        gained = any(
+            platform.kind == role.kind
+            for role in roles
+            if run.inputs.get(role.setting) is None
+            for platform in (self.platforms_with(role.variables) if role.variables else self.platforms)
+        )
         return gained or self.fingerprint(run.inputs) != run.fingerprint

@@ -23,6 +23,7 @@ class PlatformData:
     keys: list[SeriesKey]
     loader: Callable[[SeriesKey], Series]
     marked_rounds: list[MarkedRound] = field(default_factory=list)
+    columns: dict[str, list[str]] = field(default_factory=dict)  # what each variable was called in its files
     _loaded: dict[SeriesKey, Series] = field(default_factory=dict)
     _good: dict[str, Series] = field(default_factory=dict)
 

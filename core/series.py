@@ -95,6 +95,11 @@ class Series:
             values[inside] = self.values[row[inside]]
         return values
 
+    def nearest(self, times: Times, max_gap: int) -> Floats:
+        """Like `at`, but never a value between two readings: for a direction or a class."""
+        rows = np.rint(replace(self, values=np.arange(len(self), dtype=float)).at(times, max_gap))
+        return np.append(self.values, np.nan)[np.nan_to_num(rows, nan=-1).astype(np.int64)]
+
     def covers(self, times: Times, step: int) -> Mask:
         """Which `times` fall on a reading, inside an averaging period or within a stretch of readings `step` apart."""
         max_gap = 0 if self.is_averaged else min(round(step * _STEPS_IN_A_STRETCH), 3 * HOUR)

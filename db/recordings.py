@@ -53,6 +53,14 @@ def marked_rounds(store: Store) -> list[MarkedRound]:
     return [MarkedRound(excluded=bool(row.pop("excluded")), **row) for row in rows]
 
 
+def edits_of_same_rounds(store: Store, edit_id: int) -> set[int]:
+    """Those with a round that touches one of this edit's."""
+    sql = (
+        'SELECT b.edit_id FROM rounds a JOIN rounds b ON a.start <= b."end" AND b.start <= a."end" WHERE a.edit_id = ?'
+    )
+    return {other for (other,) in store.database.execute(sql, [edit_id])} - {edit_id}
+
+
 def start_round(store: Store, platform_id: int, source_id: int, time: int, author: str) -> None:
     """It is on the clock of the recording `source_id`, and has no length until it is ended."""
     edit = catalogue.add_edit(

@@ -58,6 +58,7 @@ def _corners(text: str | None) -> list[tuple[float, float]]:
 @_time("--from", "start", help="Such as '2024-06-18 12:05:30', in the campaign's zone.")
 @_time("--to", "end")
 @click.option("--inside", metavar="'LAT,LON …'", help="The corners of an area.")
+@_sources
 @_reason
 def flag(campaign: Path, start: str | None, end: str | None, inside: str | None, **others: Any) -> None:
     """Flag a stretch of time or an area, with a reason."""
@@ -91,6 +92,7 @@ class _FilterCommand(click.Command):
     "--set", "assignments", multiple=True, metavar="KEY=VALUE", help="One of the rule's settings; repeatable."
 )
 @click.option("--using", metavar="PLATFORM", help="Take wind, u* or rain from this platform.")
+@_sources
 @_reason
 def filter_values(campaign: Path, assignments: tuple[str, ...], **others: Any) -> None:
     """Flag what a rule removes."""

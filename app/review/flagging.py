@@ -26,24 +26,27 @@ Area = Sequence[tuple[float, float]]  # the latitude and longitude of each corne
 def _flag_edits(
     bench: Workbench, kind: str, infos: list[SeriesInfo], choose: Callable[[Series], Mask], details: dict[str, Any]
 ) -> list[Edit]:
-    """`choose` sees a source's good, corrected rows. The wet and dry form of a gas go together, as do a "
-    "fix's halves."""
+    """`choose` sees a source's corrected rows, those of other flags too, so that undoing one leaves the rest whole.
+
+    The wet and dry form of a gas go together, as do a fix's halves.
+    """
     found = []
     for info in infos:
         raw = bench.raw(info)
         series = bench.corrected(info, raw=raw)
         good, chosen = series.flags == Flag.GOOD, np.zeros(len(series), bool)
-        if good.any():
-            chosen[good] = choose(series.take(good))
+        if (usable := raw.flags == Flag.GOOD).any():
+            chosen[usable] = choose(series.take(usable))
         together = ("latitude", "longitude") if info.variable in ("latitude", "longitude") else forms_of(info.variable)
         parameters = details | {
             "variable": info.variable,
             "series": [[name, info.height] for name in together],
             "rows": edits.pack_rows(raw.times, chosen),
-            "count": int(chosen.sum()),
+            "count": int((chosen & good).sum()),
             "of": int(good.sum()),
         }
-        found.append(Edit(kind, bench.platform.id, info.source_id, parameters))
+        if chosen.any() or kind == edits.FILTER:
+            found.append(Edit(kind, bench.platform.id, info.source_id, parameters))
     return found
 
 
@@ -62,6 +65,7 @@ def flag_values(
     start: int | None = None,
     end: int | None = None,
     area: Area = (),
+    source_ids: Sequence[int] = (),
 ) -> str:
     """Flag what lies from `start` to `end`, on the corrected clock, and inside `area`. Returns what was done."""
     if not reason.strip():
@@ -81,8 +85,8 @@ def flag_values(
 
         limits = [f"{word} {readable(time, zone, True)}" for word, time in (("from", start), ("to", end)) if time]
         details = {"what": " ".join(["inside an area"] * bool(area) + limits)}
-        infos = list(dict.fromkeys(info for text in variables for info in bench.find(text)))
-        new = [edit for edit in _flag_edits(bench, edits.FLAG, infos, choose, details) if edit.parameters["count"]]
+        infos = list(dict.fromkeys(info for text in variables for info in bench.find(text, source_ids)))
+        new = _flag_edits(bench, edits.FLAG, infos, choose, details)
         if not new:
             raise CampaignProblem("There is no good value there to flag. Check the times, or select again.")
         return bench.record(new, reason)
@@ -96,6 +100,7 @@ def apply_rule(
     settings: Mapping[str, Any] | None = None,
     using: str | None = None,
     reason: str = "",
+    source_ids: Sequence[int] = (),
 ) -> str:
     """Flag what a rule removes from the sources that are there now. `using` names the platform with the conditions."""
     if rule not in RULES:
@@ -114,7 +119,7 @@ def apply_rule(
 
         words = [f"{label.lower()} {value}" for label, value, _ in summary(RULES[rule], judge.model_dump())]
         what = f"{judge.title.lower()} rule ({', '.join(words)})" + f" using {using}" * bool(using)
-        infos = list(dict.fromkeys(info for text in variables for info in bench.find(text)))
+        infos = list(dict.fromkeys(info for text in variables for info in bench.find(text, source_ids)))
         details = {"what": what, "rule": rule, "settings": judge.model_dump()}
         sentence = bench.record(_flag_edits(bench, edits.FILTER, infos, choose, details), reason)
         return sentence + f" {counted(unjudged, 'value')} could not be judged, and stay." * bool(unjudged)

@@ -73,6 +73,7 @@ def calibrate(
         stale = any(
             edit.parameters["variable"].removesuffix("_wet") == infos[0].variable.removesuffix("_wet")
             for edit in edits.in_force(bench.overview.edits, edits.OFFSET)
+            if bench.platform.id == edit.platform_id or edit.parameters["reference"] == bench.platform.name
         )
         warning = " An offset was measured before this calibration: undo it, and measure it again." * stale
         return _record(bench, edits.CALIBRATION, infos, source_ids, values, reason) + warning
@@ -124,7 +125,10 @@ def match_analysers(
         other, gas = bench.on(name or reference), infos[0].variable.removesuffix("_wet")
         others = [info for info in other.find(other_variable or gas) if info not in infos]
         if not others or others[0].variable.removesuffix("_wet") != gas:
-            raise CampaignProblem(f"{reference} is not another analyser of {gas}. Name the one that stood beside it.")
+            raise CampaignProblem(
+                f"{reference} is not another analyser of {gas}. Name the one that stood beside it, or, for "
+                "two on one platform, the logs to correct (--source)."
+            )
         own_water, water = (
             _water(one, start, end) if gas in TRACE_GASES else Series.empty("h2o") for one in (bench, other)
         )
@@ -146,6 +150,7 @@ def match_analysers(
         values = {
             "time": (start + end) // 2,
             "offset": found.offset,
+            "reference": other.platform.name,
             "wet": found.offset / air.dry_mole_fraction(1, h2o).item() if isfinite(h2o) else found.offset,
             "method": f"beside {other.title(others)} from {readable(start, zone)} to {readable(end, zone)} "
             f"({counted(found.periods, 'period')}{error})",

@@ -36,6 +36,8 @@ def _check_room(changed: Round, old: Round, rounds: list[Round]) -> None:
             raise CampaignProblem(
                 f"Round {old.number} would cut into round {other.number}. Shorten that first, or cover it to join them."
             )
+        if touches and other.excluded and not changed.excluded:
+            raise CampaignProblem(f"That would take in round {other.number}, which is excluded. Include it first.")
 
 
 def change_round(

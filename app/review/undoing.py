@@ -5,9 +5,25 @@ from pathlib import Path
 from app.campaigns import read_overview
 from app.opening import open_campaign
 from app.review.workbench import author
+from core.campaign import Edit
 from core.errors import CampaignProblem
+from core.overview import Overview
 from core.review.history import last_done, last_undone, steps
-from db import catalogue
+from db import catalogue, recordings
+from db.store import Store
+
+
+def _check_order(store: Store, overview: Overview, edit: Edit) -> None:
+    """A change to a round builds on those before it, so they are undone and redone in turn."""
+    related = recordings.edits_of_same_rounds(store, edit.id)
+    for other in reversed(overview.edits):
+        if other.id in related and other.platform_id == edit.platform_id:
+            if other.id > edit.id and other.undone is None:
+                raise CampaignProblem(f"A later edit ({other.id}) changed the same round. Undo that first.")
+            if other.id < edit.id and edit.undone and (other.undone or 0) > edit.made:
+                raise CampaignProblem(
+                    f"This builds on an earlier edit ({other.id}) of the same round. Redo that first."
+                )
 
 
 def undo(path: Path, edit_id: int | None = None, again: bool = False) -> str:
@@ -23,6 +39,7 @@ def undo(path: Path, edit_id: int | None = None, again: bool = False) -> str:
         if step is None or (step.first.undone is None) == again:
             which = "no edit" if edit_id is None else f"no edit {edit_id}"
             raise CampaignProblem(f"There is {which} to {verb}. `fluxvan edits` lists them.")
+        _check_order(store, overview, step.first)
         for edit in step.edits:
             catalogue.set_undone(store, edit.id, not again)
         sentence = f"{done}: {step.describe(overview)}."

@@ -26,6 +26,7 @@ class Role:
     kind: PlatformKind
     holds: str
     required: bool = True
+    variables: tuple[str, ...] = ()  # if any are listed, only a platform with one of them is taken unasked
 
     def resolve(
         self, platforms: Sequence[Platform], with_data: Sequence[Platform], name: str | None
@@ -38,7 +39,7 @@ class Role:
                     return platform
             remedy = f"Set {self.setting} to {names}." if candidates else "Add it first."
             raise MissingInput(f"The campaign has no {self.kind} platform called {name!r}. {remedy}")
-        candidates = [platform for platform in candidates if platform in with_data] or candidates
+        candidates = [one for one in candidates if one in with_data] or ([] if self.variables else candidates)
         if len(candidates) > 1:
             raise MissingInput(f"The campaign has several {self.kind} platforms. Set {self.setting} to {names}.")
         if not candidates and self.required:

@@ -11,6 +11,8 @@ if TYPE_CHECKING:
 
 ANALYSES = {
     "resistance": "core.resistance",
+    "most": "core.most",
+    "emission-factors": "core.emission_factors",
 }
 
 

@@ -20,15 +20,12 @@ _SIGMAS_PER_MAD = 1.4826
 
 
 def _condition(data: PlatformData, variable: str, series: Series) -> Floats:
-    """The value of `variable` nearest to each row. Never interpolated: a direction or a quality class cannot be."""
     known = data.good(variable)
     if not len(known):
         raise MissingInput(
             f"{data.platform.name} has no {VARIABLES[variable].label.lower()}. Take it from another platform (--using)."
         )
-    numbers = Series(variable, known.times, known.ends, np.arange(len(known), dtype=float), known.flags)
-    rows = np.rint(numbers.at(series.middles, 0 if known.is_averaged else max(3 * known.step, MAX_GPS_GAP)))
-    return np.where(np.isnan(rows), np.nan, known.values[np.nan_to_num(rows).astype(np.int64)])
+    return known.nearest(series.middles, 0 if known.is_averaged else max(3 * known.step, MAX_GPS_GAP))
 
 
 def _outside(values: Floats, low: float | None, high: float | None) -> Verdict:
@@ -75,10 +72,13 @@ class Spikes(Rule):
         size = self.window | 1
         if len(series) < size:
             return np.zeros(len(series), bool), np.ones(len(series), bool)
-        deviation = np.abs(series.values - median_filter(series.values, size, mode="mirror"))
+        values = (
+            np.unwrap(series.values, period=360) if series.variable in ("wind_direction", "course") else series.values
+        )
+        deviation = np.abs(values - median_filter(values, size, mode="mirror"))
         # Readings in coarse steps mostly equal their median, and one step is no spike.
-        steps = np.abs(np.diff(series.values))
-        floor = np.min(steps[steps > 0], initial=np.inf) if np.count_nonzero(steps) > 0.02 * len(steps) else 0.0
+        steps = np.abs(np.diff(values))
+        floor = np.min(steps[steps > 0], initial=max(0.05 * np.median(np.abs(series.values)), 2))
         sigma = np.maximum(_SIGMAS_PER_MAD * median_filter(deviation, size, mode="mirror"), floor)
         return deviation > self.threshold * sigma, np.zeros(len(series), bool)
 
@@ -97,6 +97,12 @@ class Speed(Rule):
     title = "Speed"
     low: float = setting(5.0, "Slowest kept", "km/h", (0, 300), "A standing van breathes its own exhaust.")
     high: float | None = setting(None, "Fastest kept", "km/h", (0, 500), empty="any")
+
+    @model_validator(mode="after")
+    def _is_in_order(self) -> Self:
+        if self.high is not None and self.low > self.high:
+            raise ValueError("The slowest speed is above the fastest. Swap them.")
+        return self
 
     def judge(self, series: Series, conditions: PlatformData) -> Verdict:
         if (track := Track.of(conditions)) is None:
@@ -158,7 +164,9 @@ class Rain(Rule):
             starts = starts - max(min(gauge.step, HOUR), SECOND)
         starts, ends = starts[wet] - round(self.before * HOUR), ends[wet] + round(self.after * HOUR)
         # A row is wet if more spells have begun before its end than have ended by its start.
-        removed = np.searchsorted(starts, series.ends) > np.searchsorted(ends, series.times, "right")
+        removed = np.searchsorted(starts, series.ends) > np.searchsorted(
+            ends, series.times, "right" if series.is_averaged else "left"
+        )
         return removed, unknown & ~removed
 
 

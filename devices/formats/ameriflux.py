@@ -21,6 +21,8 @@ NAMES = names(
         "N2O_MIXING_RATIO": "n2o:ppb",
         "CO": "co_wet:ppb",
         "H2O": "h2o",
+        "CO2_SIGMA": "co2_sigma",
+        "H2O_SIGMA": "h2o_sigma",
         "FC": "co2_flux",
         "NEE_VUT_REF NEE_CUT_REF": "co2_flux",
         "FC_mass": "co2_flux:mg m⁻² s⁻¹",

@@ -2,6 +2,7 @@
 
 from datetime import tzinfo
 
+import numpy as np
 import pandas as pd
 
 from core.daily_cycle import civil
@@ -61,3 +62,13 @@ def ameriflux_file(periods: pd.DataFrame, zone: tzinfo) -> bytes:
     table = pd.DataFrame(stamps | {name: periods[variable] for variable, name in _AMERIFLUX_NAMES.items()})
     text = table.to_csv(index=False, na_rep="-9999", float_format="%.6g", lineterminator="\n")
     return f"# Site: simulated by Fluxvan\n# Version: 1\n{text}".encode()
+
+
+def plain_table(rows: pd.DataFrame) -> bytes:
+    """Under variable names, with UTC stamps."""
+    stamps = {
+        name: np.datetime_as_string(rows[name].to_numpy().astype("datetime64[us]"), "m", "UTC")
+        for name in ("time", "start", "end")
+        if name in rows
+    }
+    return str(rows.assign(**stamps).to_csv(index=False, float_format="%.6g", lineterminator="\n")).encode()

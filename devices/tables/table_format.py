@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from core.errors import ImportProblem
+from core.errors import NotALog
 from core.units import find_unit
 from devices.files.mapping import unit_in_name
 from devices.files.stamps import STAMP, StampParser, split_stamp
@@ -67,7 +67,7 @@ class TableFormat:
                 yield log
         if not any_rows:
             why = " ".join(remarks.sentences()) or "Check that the export or the logger finished writing it."
-            raise ImportProblem(f"{text.name} has a header but no rows of data. {why}")
+            raise NotALog(f"{text.name} has a header but no rows of data. {why}")
 
     def _to_log(self, rows: Rows, columns: TimeColumns, times: TimeReader, decimal: str, remarks: Remarks) -> Log:
         layout = rows.layout

@@ -1,14 +1,18 @@
 """The Analyses page: a form built from the settings, past runs, and the result."""
 
+from functools import partial
+
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QListWidgetItem, QStackedWidget
+from PySide6.QtWidgets import QLineEdit, QListWidgetItem, QStackedWidget
 
+from app.loading import wind_directions
 from app.running import LoadedRun, load_run, run_analysis
 from core.analysis.registry import ANALYSES, find_analysis
 from core.analysis.settings import summary
 from core.errors import FluxvanError
 from core.times import readable
+from gui.dialogs.wind_sectors import SectorsDialog
 from gui.pages.page import MARGIN, Page
 from gui.session import Session, describe_failure
 from gui.widgets.basics import (
@@ -66,7 +70,20 @@ class AnalysesPage(Page):
             analysis = find_analysis(name)
             self._forms[name] = SettingsForm(analysis.settings, [role.setting for role in analysis.roles])
             self._form_stack.addWidget(scrolling(self._forms[name]))
+            if sectors := self._forms[name].findChild(QLineEdit, "sectors"):
+                self._forms[name].add_helper(
+                    button("Choose on a wind rose…", partial(self._choose_sectors, sectors), name="rose")
+                )
         return self._forms[name]
+
+    def _choose_sectors(self, edit: QLineEdit) -> None:
+        path, tower = self.session.path, self.form.values().get("tower_platform")
+        self.session.read(
+            "Loading the wind",
+            lambda _: wind_directions(path, tower),
+            lambda directions: SectorsDialog(self, directions, edit.text(), edit.setText).open(),
+            failed=self._failed,
+        )
 
     def refresh(self) -> None:
         name, overview = self.choice.currentData(), self.session.overview
@@ -76,7 +93,10 @@ class AnalysesPage(Page):
         self._question.setText(analysis.question)
         for role in analysis.roles:
             form.offer(role.setting, [platform.name for platform in overview.platforms if platform.kind == role.kind])
-        needs = " and ".join(f"a {role.kind} platform with {role.holds}" for role in analysis.roles)
+        needs = " and ".join(
+            f"a {role.kind} platform with {role.holds}" + " if there is one" * (not role.required)
+            for role in analysis.roles
+        )
         self._empty.text.setText(f"This analysis uses {needs}. Check the settings on the left, then press Run.")
 
         runs = [run for run in reversed(overview.runs) if run.analysis == name]

@@ -114,7 +114,7 @@ class OffsetDialog(_InstrumentDialog):
         names = [self.reference.itemData(index) for index in range(self.reference.count())]
         alike = [name for name in names if name.rpartition(":")[2].partition("@")[0].removesuffix("_wet") == gas]
         if others := [name for name in alike if not name.startswith(f"{self.platform}:")]:
-            self.reference.setCurrentIndex(names.index(others[0]))
+            self.reference.setCurrentIndex(names.index(min(others, key=lambda name: "@" in name)))
         self.span.take_selection()
         self.form.addRow("To read like", self.reference)
         self.form.addRow("Side by side from", self.span)

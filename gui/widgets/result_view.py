@@ -94,7 +94,9 @@ class ResultView(QWidget):
         self.mark(loaded.out_of_date)
         clear(self._cards)
         for value in [value for value in result.values.values() if value.headline][:5]:
-            figure = row(label(value.text, "figure"), label(value.unit, "quiet"), STRETCH, spacing=5)
+            figure = row(
+                label(value.text, "figure"), (label(value.unit, "quiet", wrap=len(value.unit) > 14), 1), spacing=5
+            )
             self._cards.addWidget(
                 panel(column(label(value.label, "quiet", wrap=True), figure, margin=8, spacing=0), "card")
             )
@@ -117,7 +119,7 @@ class ResultView(QWidget):
             self.map.frame(np.array([west, east]), np.array([south, north]))
             self._show_layer()
         else:
-            self.tabs.setCurrentIndex(self._summary_tab)
+            self.tabs.setCurrentIndex(self._figure_tab if result.charts else self._summary_tab)
         self._fill_tab()
 
     def mark(self, out_of_date: bool) -> None:

@@ -1,9 +1,9 @@
 """A form built from an analysis's settings: the few that matter, and the rest folded."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, cast
 
-from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QVBoxLayout, QWidget
 
 from core.analysis.settings import SettingInfo, Settings, as_text, describe, flatten
 from core.errors import SettingsProblem
@@ -175,6 +175,10 @@ class SettingsForm(QWidget):
         layout.setContentsMargins(0, 0, 6, 0)
         self.setLayout(layout)
         self.set_values({})
+
+    def add_helper(self, helper: QWidget) -> None:
+        """Below the main settings."""
+        cast(QVBoxLayout, self._group.layout()).insertWidget(1, helper)
 
     def offer(self, key: str, names: Iterable[str]) -> None:
         if box := self.findChild(QComboBox, key):

@@ -6,7 +6,7 @@ import pytest
 from app import campaigns
 from app.demo import build_demo, demo_logs
 from app.running import load_run, run_analysis
-from core.demo import city
+from core.demo import city, long_record
 from core.errors import CampaignProblem
 from core.times import MINUTE
 
@@ -36,6 +36,15 @@ def test_true_means_lie_within_the_stated_uncertainty(result, gas, index):
     assert np.all(np.abs(rounds[f"{gas}_flux"] - truth) < rounds[f"{gas}_flux_uncertainty"])
     mean = result.values[f"{gas}_flux"]
     assert abs(mean.value - truth.mean()) < mean.uncertainty < 0.15 * truth.mean()
+
+
+def test_the_tower_analyses_recover_their_truths(demo_folder):
+    most, factors = (load_run(demo_folder / "demo.fluxvan", run).scene.result.values for run in (2, 3))
+    assert most["gradient_median_of_ratios"].value == pytest.approx(1, abs=0.03)
+    assert most["variance_median_of_ratios"].value == pytest.approx(1.25, abs=0.04)  # the excess that was simulated
+    traffic = factors["traffic_factor_dow"]
+    assert abs(traffic.value - long_record.traffic_factor()) < traffic.uncertainty
+    assert factors["heating_factor_less_traffic"].value == pytest.approx(long_record.HEATING_FACTOR, rel=0.05)
 
 
 def test_it_is_seeded_and_a_second_run_gives_the_same_numbers(demo, result):

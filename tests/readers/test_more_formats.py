@@ -69,6 +69,8 @@ def test_several_counters_or_stations_are_asked_about(cli, content, option):
 def test_a_folder_with_an_archive_and_a_stray_file(cli):
     folder = cli.folder / "logs" / "monday"
     folder.mkdir(parents=True)
+    (folder / "README.md").write_text("| File | Quirks |\n|---|---|\n| a.txt | none |\n| b.txt | 2 gaps |\n")
+    (folder / "header.csv").write_text("time,co2\n")
     (folder / "notes.txt").write_text("It rained.\n")
     with zipfile.ZipFile(folder / "both.zip", "w") as archive:
         for name in ("aeris", "toa5"):

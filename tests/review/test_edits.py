@@ -194,3 +194,45 @@ def test_any_edits_undone_give_back_the_raw_data(cli):
         assert cli.export(*VAN).equals(raw) and cli.json("rounds", cli.campaign, *VAN) == rounds
 
     check()
+
+
+def test_undoing_one_flag_leaves_another_whole(cli):
+    load_van(cli, 400 + np.arange(60.0))
+    cli.ok("flag", cli.campaign, *CO2, "--from", at(10), "--to", at(20), "--reason", "bus")
+    assert "20 values" in cli.ok("flag", cli.campaign, *CO2, "--to", at(30), "--reason", "leak")
+    assert "4 values" in cli.ok("filter", cli.campaign, "range", *CO2, "--set", "low=435")
+    for edit, still in ((1, 35), (3, 31)):
+        cli.ok("undo", cli.campaign, edit)
+        assert missing(cli) == list(range(still))
+
+
+def test_changes_to_one_round_are_undone_in_turn(cli):
+    load_van(cli, 400 + np.arange(60.0))
+    cli.ok("rounds", cli.campaign, 1, *VAN, "--split", at(30))
+    cli.ok("rounds", cli.campaign, 2, *VAN, "--exclude")
+    assert "excluded" in cli.fails("rounds", cli.campaign, 1, *VAN, "--to", at(59))
+    assert "Undo that first" in cli.fails("undo", cli.campaign, 1)
+    cli.ok("undo", cli.campaign)
+    cli.ok("undo", cli.campaign)
+    assert "Redo that first" in cli.fails("redo", cli.campaign, 2)
+
+
+def test_spikes_on_a_steady_signal_and_none_across_north(cli):
+    rows = np.arange(60)
+    load_van(
+        cli,
+        np.where(rows % 20 == 9, 900, 420),
+        wind_direction=np.where(rows % 20 == 9, 358, rows % 3),
+        rain_rate=1.0 * (rows == 30),
+    )
+    assert "3 values" in cli.ok("filter", cli.campaign, "spikes", *CO2)
+    assert " 0 values" in cli.ok("filter", cli.campaign, "spikes", *VAN, "--variable", "wind_direction")
+    cli.ok("filter", cli.campaign, "rain", *CO2, "--set", "after=0")
+    assert missing(cli) == [9, 29, 30, 49]
+
+
+def test_a_source_with_its_own_calibration_ignores_the_platforms(cli):
+    load_van(cli, np.full(60, 420.0))
+    cli.ok("calibrate", cli.campaign, *CO2, "--point", 0, 10, "--at", at(50))
+    cli.ok("calibrate", cli.campaign, *CO2, "--point", 0, 5, "--at", at(0), "--source", 1)
+    assert set(left(cli)) == {415}

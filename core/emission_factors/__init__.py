@@ -1,0 +1,1 @@
+"""Emission factors and an annual budget from a tower's fluxes, after Min et al."""

@@ -1,0 +1,46 @@
+"""The emission-factor analysis on the common contract."""
+
+from collections.abc import Mapping
+
+from core.analysis.contract import Analysis, Inputs, Painter, Role
+from core.analysis.result import Result
+from core.emission_factors import narrative
+from core.emission_factors.factors import Factors
+from core.emission_factors.record import build_record
+from core.emission_factors.settings import EmissionSettings
+from core.emission_factors.tables import all_tables
+from core.progress import Progress, no_progress
+
+
+def run(inputs: Inputs, settings: EmissionSettings, progress: Progress = no_progress) -> Result:
+    progress(0, "Filtering the fluxes")
+    record = build_record(inputs, settings)
+    progress(0.2, "Fitting the factors")
+    found = Factors(record, settings)
+    progress(0.6, "Testing their sensitivity")
+    result = Result(tables=all_tables(found), method=narrative.method(found))
+    result.values, result.findings = narrative.values(found, result), narrative.findings(found, result)
+    result.warnings, result.charts = (
+        narrative.warnings(found, result),
+        narrative.charts(result, settings.heating.threshold),
+    )
+    return result
+
+
+def _painters() -> Mapping[str, Painter]:
+    from core.emission_factors.figures import PAINTERS
+
+    return PAINTERS
+
+
+ANALYSIS = Analysis(
+    title="Emission factors and budget",
+    question="How much of a tower's CO₂ flux comes from traffic, industry and heating, and how much in a year?",
+    roles=(
+        Role("tower_platform", "tower", "some months of CO₂ fluxes"),
+        Role("traffic_platform", "station", "traffic counts", False, ("traffic",)),
+    ),
+    settings=EmissionSettings,
+    run=run,
+    painters=_painters,
+)

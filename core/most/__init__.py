@@ -1,0 +1,1 @@
+"""Fluxes from mole fractions by Monin–Obukhov similarity, after Kenion et al. (2024)."""
