@@ -9,7 +9,7 @@ from typing import Any
 from core.analysis.registry import ANALYSES, find_analysis
 from core.analysis.result import Run
 from core.campaign import Details, Edit, LayerInfo, LogEntry, MarkedRound, Platform, RecordingInfo, SeriesInfo, Source
-from core.edits import clock_shift, is_left_out
+from core.edits import LEAVE_OUT, clock_shift, is_left_out
 from core.errors import CampaignProblem
 from core.platform_data import series_title
 from core.wording import listed
@@ -94,8 +94,8 @@ class Overview:
                 edits = [edit for edit in self.edits_of(platform) if edit.undone is None]
                 seen += [
                     asdict(platform),
-                    [(source.sha256, source.options, source.rows) for source in self.sources_of(platform)],
-                    [(edit.kind, edit.source_id, edit.parameters) for edit in edits],
+                    [(source.sha256, source.options, source.rows) for source in self.sources_in_use(platform)],
+                    [(edit.kind, edit.source_id, edit.parameters) for edit in edits if edit.kind != LEAVE_OUT],
                     [asdict(one) for one in self.rounds_of(platform)],
                 ]
         return hashlib.sha256(json.dumps(seen, sort_keys=True).encode()).hexdigest()

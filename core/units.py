@@ -21,7 +21,7 @@ class Unit:
     spellings: str = ""
 
 
-PURE_NUMBER = Unit("", "fraction", 1e6, spellings="1 # - fraction mol/mol cat adimensional dimensionless")
+PURE_NUMBER = Unit("", "fraction", 1e6, spellings="1 # - -- fraction mol/mol cat adimensional dimensionless")
 PER_PERIOD = Unit("vehicles/period", "traffic", spellings="vehicles count counts")  # converted when the period is known
 NINE_GRADES = Unit("1-9", "grade", spellings="grade")
 

@@ -9,15 +9,17 @@ from core.emission_factors.weekly import FEWEST_POINTS
 from core.variables import MOLAR_FLUX
 from core.wording import counted, listed, number
 
-_HEADLINES = ("traffic_factor_dow", "heating_factor")
+
+def _leading(found: Factors) -> tuple[str, str]:
+    traffic = "traffic_factor_ratio" if found.traffic is found.ratio else "traffic_factor_dow"
+    return traffic if found.traffic else "weekly_difference", "heating_factor"
 
 
 def values(found: Factors, result: Result) -> dict[str, Value]:
     traffic = found.settings.traffic
     named = {"mean_flux": Value("Mean flux", found.mean_flux.value, MOLAR_FLUX, found.mean_flux.error, True)}
     for name, (label, factor, unit) in named_factors(found).items():
-        headline = name in _HEADLINES or (name == "weekly_difference" and not found.dow)
-        named[name] = Value(label, factor.value, unit, factor.error, headline)
+        named[name] = Value(label, factor.value, unit, factor.error, name in _leading(found))
         if name.startswith("traffic"):
             per_half_hour = f"{MOLAR_FLUX} per vehicle in 30 min"
             named[f"{name}_per_half_hour"] = Value("   the same", 2 * factor.value, per_half_hour, 2 * factor.error)
@@ -48,10 +50,9 @@ def findings(found: Factors, result: Result) -> list[str]:
     sentences = []
     for name, (label, factor, unit) in named_factors(found).items():
         if name in (
-            "traffic_factor_dow",
+            *_leading(found),
             "traffic_factor_slr",
             "industry_factor",
-            "heating_factor",
             "weekly_difference",
         ):
             interval = f" (95 %: {number(factor.low)} to {number(factor.high)})" * isfinite(factor.low)
@@ -89,7 +90,7 @@ def _on_traffic(found: Factors) -> list[str]:
             "The weekly difference in traffic hardly varies, so the line's slope is poorly held. The budget "
             "uses the ratio."
         )
-    if found.dow and not found.dow.differs_from_zero:
+    if found.traffic and not found.traffic.differs_from_zero:
         notes.append("The weekday-weekend traffic factor does not differ from zero.")
     if found.traffic.value <= 0:
         notes.append("The traffic factor has the wrong sign, and is left out of the budget.")
@@ -97,6 +98,8 @@ def _on_traffic(found: Factors) -> list[str]:
 
 
 def _on_heating(found: Factors) -> list[str]:
+    if not found.record.tower.has("air_temperature"):
+        return ["The tower has no air temperature, so there is no heating factor. Import one into the tower itself."]
     if not found.heating:
         return [
             f"Too few days have an air temperature below {found.settings.heating.threshold:g} °C for a heating factor."

@@ -15,8 +15,9 @@ from core.errors import MissingInput
 from core.periods import Periods, first_known
 from core.platform_data import PlatformData
 from core.public_holidays import holiday_numbers
+from core.series import Series
 from core.times import HOUR, MINUTE
-from core.wording import listed
+from core.wording import counted, listed
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,34 @@ def _survey_ratios(local: pd.DatetimeIndex, settings: Traffic) -> Floats:
         np.broadcast_to(ratios, 24)[local.hour] for ratios in (settings.weekday_ratio, settings.weekend_ratio)
     )
     return np.where(local.day_of_week < 5, weekday, weekend)
+
+
+def _usable_counts(data: PlatformData, zone: tzinfo, notes: list[str]) -> Series:
+    counts = data.good("traffic")
+    if len(counts) and np.median(counts.ends - counts.times) > HOUR:
+        notes.append(
+            "The traffic counts span more than an hour each, which is too coarse for the rush hour. They are not used."
+        )
+        return Series.empty("traffic")
+    days = civil(counts.middles, zone).tz_localize(None).normalize()
+    dead = pd.Series(counts.values).groupby(days).transform("max").to_numpy() == 0
+    if dead.any():
+        notes.append(
+            f"The counter reads zero all day on {counted(days[dead].nunique(), 'day')}, which count as missing."
+        )
+    return counts.take(~dead)
+
+
+def _mean_traffic(counts: Series, zone: tzinfo, settings: Traffic, notes: list[str]) -> float:
+    """Each hour of the week weighs the same, however often it was counted."""
+    local = civil(counts.middles, zone)
+    hours = pd.Series(counts.values * _survey_ratios(local, settings)).groupby([local.day_of_week, local.hour]).mean()
+    if 0 < len(hours) < 7 * 24:
+        notes.append(
+            f"The counts cover {len(hours)} of the week's 168 hours, so traffic is in the budget only if you "
+            "type its mean (budget.traffic)."
+        )
+    return float(hours.mean()) if len(hours) == 7 * 24 else np.nan
 
 
 def _rules(periods: Periods, tower: PlatformData, flux: Floats, limits: Filters) -> list[tuple[str, Floats, Mask]]:
@@ -83,23 +112,19 @@ def build_record(inputs: Inputs, settings: EmissionSettings) -> Record:
     periods = Periods.holding(flux.middles, length, int(flux.middles[0]) - length // 2)
     local = civil(periods.middles, zone).tz_localize(None)
     days = local.to_numpy().astype("datetime64[D]").astype(np.int64)
-    counts = (inputs.platforms["traffic_platform"] or tower).good("traffic")
-    ratios, counted = _survey_ratios(local, settings.traffic), periods.mean(counts)
+    counts = _usable_counts(inputs.platforms["traffic_platform"] or tower, zone, notes)
+    ratios, vehicles = _survey_ratios(local, settings.traffic), periods.mean(counts)
     rows = pd.DataFrame(
         periods.edges
         | {
             "flux": periods.mean(flux),
-            "traffic": counted * ratios,
+            "traffic": vehicles * ratios,
             # A count of n vehicles varies by √n from one hour to a like one.
             "traffic_variance": ratios**2
-            * (counted * HOUR / max(counts.step, length) + (counted * settings.traffic.count_error / 100) ** 2)
+            * (vehicles * HOUR / max(counts.step, length) + (vehicles * settings.traffic.count_error / 100) ** 2)
             * max(counts.step / length, 1),
             "temperature": periods.mean(tower.good("air_temperature")),
-            "co2": periods.mean(
-                tower.good("co2")
-                if tower.has("co2") and not tower.has("co2_wet")
-                else max(tower.good("co2"), tower.good("co2_wet"), key=len)
-            ),
+            "co2": periods.mean(max(tower.good("co2"), tower.good("co2_wet"), key=len)),
             "wind_speed": periods.mean(tower.good("wind_speed")),
             "direction": periods.direction(tower.good("wind_direction")),
             "hour": local.hour + local.minute / 60,
@@ -141,9 +166,7 @@ def build_record(inputs: Inputs, settings: EmissionSettings) -> Record:
     if unchecked := [name for name, judged, _ in rules if np.isnan(judged).all()]:
         notes.append(f"The tower has no data for these filters, which removed nothing: {listed(unchecked)}.")
     near = counts.between(int(periods.starts[0]), int(periods.starts[-1]))
-    street = near.values * _survey_ratios(civil(near.middles, zone), settings.traffic)
-    if len(counts) and not len(street):
+    mean_traffic = _mean_traffic(near, zone, settings.traffic, notes)
+    if len(counts) and not len(near):
         notes.append("The traffic counts are from another time than the fluxes, and cannot be used.")
-    return Record(
-        rows[kept], table, sectors, length, float(street.mean()) if len(street) else np.nan, tower, zone, notes
-    )
+    return Record(rows[kept], table, sectors, length, mean_traffic, tower, zone, notes)

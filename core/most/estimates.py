@@ -203,7 +203,7 @@ class Estimates:
         )
         options = {"profile": self.profile_storage, "file": imported}
         for way, values in options.items():
-            if choice in ("automatic", way) and values is not None:
+            if choice in ("automatic", way) and values is not None and not np.isnan(values).all():
                 return values, f"Storage from the {way} is added to the measured flux."
         if choice in options:
             raise MissingInput(

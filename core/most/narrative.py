@@ -71,7 +71,7 @@ def add_values(result: Result, tables: Tables) -> None:
 def add_warnings(result: Result, tables: Tables) -> None:
     found = tables.found
     if not tables.has_reference:
-        result.warnings.append("The tower has no measured flux of this gas, so the estimates could not be checked.")
+        result.warnings.append("No period has a good measured flux of this gas, so the estimates could not be checked.")
     elif found.storage[0] is not None and found.settings.storage == "automatic":
         result.warnings.append(f"{found.storage[1]} If that flux includes storage already, set storage to included.")
     if "variance" in tables.fluxes:

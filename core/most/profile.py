@@ -6,7 +6,7 @@ import numpy as np
 
 from core import gases
 from core.arrays import Floats, Integers
-from core.errors import MissingInput
+from core.errors import MissingInput, SettingsProblem
 from core.most.settings import MostSettings
 from core.periods import Periods, first_known
 from core.physics import air
@@ -80,11 +80,16 @@ def _periods(series: list[Series], settings: MostSettings, measured: Series, sho
     length, anchor = (max(lengths), int(averages[int(np.argmax(lengths))].times[0])) if averages else (30 * MINUTE, 0)
     if length < 10 * MINUTE:
         length, anchor = 30 * MINUTE, 0
+    if settings.averaging and any(one.is_averaged for one in series) and settings.averaging * MINUTE < max(lengths):
+        raise SettingsProblem(
+            f"The data are averages over {max(lengths) / MINUTE:g} minutes. Set averaging to that or more."
+        )
+    anchor %= length
     length *= max(
         int(np.ceil(0.9 * max(shortest, *(one.step for one in series if not one.is_averaged), 0) / length)), 1
     )
     length = round(settings.averaging * MINUTE) if settings.averaging else length
-    return Periods.holding(np.concatenate([one.middles for one in series]), length, anchor % min(length, 30 * MINUTE))
+    return Periods.holding(np.concatenate([one.middles for one in series]), length, anchor)
 
 
 def _from_valve(tower: PlatformData, series: Series, settings: MostSettings, notes: list[str]) -> Profile:
@@ -121,6 +126,10 @@ def _from_valve(tower: PlatformData, series: Series, settings: MostSettings, not
             profile.minutes[height] = (
                 float(np.median(np.maximum.reduceat(inlet.times, firsts) - inlet.times[firsts])) / MINUTE
             )
+        else:
+            notes.append(
+                f"No reading is left for the inlet at {height:g} m. Check its valve position, and the flushing time."
+            )
     return profile
 
 
@@ -134,7 +143,7 @@ def _spreads(tower: PlatformData, gas: str) -> dict[float | None, Series]:
     return found
 
 
-def _at_own_height(tower: PlatformData, by_height: dict[float | None, Series], notes: list[str]) -> dict[float, Series]:
+def _at_own_height(tower: PlatformData, by_height: dict[float | None, Series]) -> dict[float, Series]:
     """A series without a height is the tower's own instrument. It is no part of a profile of other inlets."""
     stated = {height: series for height, series in by_height.items() if height is not None}
     if None in by_height and len(stated) < 2 and tower.platform.height not in stated:
@@ -153,14 +162,14 @@ def build_profile(tower: PlatformData, settings: MostSettings) -> Profile:
         raise MissingInput(
             "The tower's log has a valve that switches. Give each position's inlet height (valve.heights)."
         )
-    means, spreads = _at_own_height(tower, readings, notes), _at_own_height(tower, _spreads(tower, gas), notes)
+    means, spreads = _at_own_height(tower, readings), _at_own_height(tower, _spreads(tower, gas))
     fast = [height for height, series in means.items() if not series.is_averaged and 0 < series.step <= MINUTE]
     if len(means) < 2 and not spreads and not fast:
         raise MissingInput(
-            f"{tower.platform.name} has {FORMULAS[gas]} at {counted(len(means), 'height')} and no standard "
-            "deviation of it. Import it with "
-            f"heights (--map COLUMN={gas}@30), or its standard deviation (--map COLUMN={gas}_sigma), or a "
-            "raw log with a valve."
+            f"{tower.platform.name} has {FORMULAS[gas]} at {counted(len(means), 'height')} and nothing on its spread. "
+            f"Import it with heights (--map COLUMN={gas}@30), its standard deviation or variance (--map "
+            f"COLUMN={gas}_sigma or {gas}_variance; for EddyPro's open path, co2_var=co2_density_variance), or a raw "
+            "log with a valve."
         )
     periods = _periods([*means.values(), *spreads.values()], settings, tower.good(f"{gas}_flux"))
     profile = Profile(periods, {height: periods.mean(series) for height, series in means.items()}, notes=notes)

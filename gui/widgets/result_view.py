@@ -34,6 +34,8 @@ from gui.widgets.map_view import MapView
 from gui.widgets.picture import Picture
 from gui.widgets.table_view import TableView
 
+_SHORT_UNIT = 14  # characters; a longer one goes below its number
+
 
 class ResultView(QWidget):
     loaded: LoadedRun
@@ -94,11 +96,10 @@ class ResultView(QWidget):
         self.mark(loaded.out_of_date)
         clear(self._cards)
         for value in [value for value in result.values.values() if value.headline][:5]:
-            figure = row(
-                label(value.text, "figure"), (label(value.unit, "quiet", wrap=len(value.unit) > 14), 1), spacing=5
-            )
+            parts = label(value.text, "figure"), label(value.unit, "quiet")
+            figure = column(*parts, spacing=0) if len(value.unit) > _SHORT_UNIT else row(*parts, STRETCH, spacing=5)
             self._cards.addWidget(
-                panel(column(label(value.label, "quiet", wrap=True), figure, margin=8, spacing=0), "card")
+                panel(column(label(value.label, "quiet", wrap=True), figure, STRETCH, margin=8, spacing=0), "card")
             )
         grids = [layer for layer in result.layers.values() if isinstance(layer, GridLayer)]
         fill_combo(self.layer_box, [(layer.title, layer.name) for layer in grids])
@@ -111,7 +112,7 @@ class ResultView(QWidget):
             (self._figure_tab, self.figure_box),
             (self._table_tab, self.table_box),
         ):
-            self.tabs.setTabEnabled(tab, box.count() > 0)
+            self.tabs.setTabVisible(tab, box.count() > 0)
         if grids:
             projection, (west, east, south, north) = grids[0].grid.projection, grids[0].bounds
             route = [layer for layer in result.layers.values() if isinstance(layer, LineLayer)]

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QVBoxLayout, QWid
 
 from core.analysis.settings import SettingInfo, Settings, as_text, describe, flatten
 from core.errors import SettingsProblem
+from core.variables import FORMULAS
 from gui.widgets.basics import (
     STRETCH,
     Fold,
@@ -42,9 +43,12 @@ class _Fields(QWidget):
             text, unit = label(info.label, wrap=True), label(info.unit, "quiet", wrap=True)
             unit.setFixedWidth(64)
             limits = f"From {info.limits[0]:g} to {info.limits[1]:g}." if info.limits else ""
-            for place, widget in enumerate((text, editor, unit)):
+            wide = not info.unit and info.kind in ("text", "choice", "numbers")  # words take the unit's room too
+            if wide:
+                editor.setFixedWidth(178)
+            for place, widget in enumerate((text, editor) if wide else (text, editor, unit)):
                 widget.setToolTip(tip(f"{info.help} {limits}".strip()))
-                cells.addWidget(widget, index, place)
+                cells.addWidget(widget, index, place, 1, 2 if wide and place else 1)
         self.set_values({})
 
     @staticmethod
@@ -52,7 +56,10 @@ class _Fields(QWidget):
         if info.kind == "switch":
             return QCheckBox()
         if info.kind == "choice":
-            return combo([(choice.replace("-", " ").capitalize(), choice) for choice in info.choices], width=6)
+            return combo(
+                [(FORMULAS.get(choice) or choice.replace("-", " ").capitalize(), choice) for choice in info.choices],
+                width=6,
+            )
         if info.kind in ("number", "integer"):
             return NumberEdit(empty=info.empty or as_text(info.default))
         return QLineEdit(placeholderText=info.empty or as_text(info.default))

@@ -1,5 +1,7 @@
 """Emission factors against the paper's Table 2, published fits, real data and simulated truths."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -83,6 +85,37 @@ def test_industry_is_its_sectors_difference_less_traffic_over_its_area():
     assert budget["total"]["industry"] == pytest.approx(factor.value * 44.01e-9 * 3600 * 3856 * 0.4)
     assert budget["over_inventory"]["traffic"] == pytest.approx(budget["per_footprint"]["traffic"] / 10)
     assert result.tables["sensitivity"].rows.groupby("factor").size().tolist() == [7, 6, 10, 10]
+
+
+def with_counts(change):
+    inputs = simulated_years(4)
+    tower = inputs.platforms["tower_platform"]
+    series = [change(tower.load(key)) if key[0] == "traffic" else tower.load(key) for key in tower.keys]
+    return analyse(
+        replace(inputs, platforms=inputs.platforms | {"tower_platform": tower.in_memory(tower.platform, series)}),
+        draws=200,
+    )
+
+
+def test_a_dead_counter_is_not_an_empty_street():
+    result = with_counts(lambda one: replace(one, values=one.values * (np.arange(len(one)) // 1440 != 2)))
+    assert result.values["traffic_factor_ratio"].value == pytest.approx(TRAFFIC, rel=0.08)
+    assert mentions(result.warnings, "zero all day on 30 days")
+
+
+def test_daytime_counts_give_a_factor_but_no_annual_traffic():
+    result = with_counts(lambda one: one.take(np.isin(np.arange(len(one)) % 48, range(12, 38))))
+    assert "traffic_factor_dow" in result.values and "annual_traffic_per_km2" not in result.values
+    assert mentions(result.warnings, "91 of the week's 168 hours")
+
+
+def test_weeks_that_are_all_alike_lead_with_the_ratio():
+    result = with_counts(
+        lambda one: replace(
+            one, values=np.resize(np.repeat([1500.0, 500], [240, 96]), len(one)) + np.arange(len(one)) % 5
+        )
+    )
+    assert result.values["traffic_factor_ratio"].headline and not result.values["traffic_factor_dow"].headline
 
 
 def test_survey_ratios_scale_the_counter():

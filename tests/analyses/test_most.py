@@ -106,6 +106,8 @@ def test_a_valve_log_with_flushing_and_repeats(cli):
     assert rows["variance_flux"].tolist() == pytest.approx([8.206 * (90 / 89) ** 0.5] * 3, abs=1e-3)
     assert cli.table("left_out")["count"].tolist()[:3] == [0, 3 * 4 * 120, 3 * (3 * 90 + 390)]
     assert len([name for name in cli.table("inlets") if name.startswith("gradient_flux")]) == 6
+    cli.run(*inlets, "valve.positions=1,2,3,7", analysis="most")
+    assert mentions(cli.last["warnings"], "inlet at 64 m")
     corrected = fluxes(cli, *inlets, "variance_correction.use=true")["variance_flux"]
     assert (corrected / rows["variance_flux"]).tolist() == pytest.approx([1.57**0.5] * 3)
 
@@ -211,3 +213,24 @@ def test_classes_from_the_real_airport_file(cli, data):
     assert {"B", "C", "D"} <= set(classes[hour.between(11, 13)]) and not classes[hour.between(10, 14)].isin(
         ["E", "F"]
     ).any()
+
+
+def test_hourly_rows_keep_their_own_periods_in_a_half_hour_zone(cli):
+    site(cli, 43, "Asia/Kolkata")
+    rows = air().assign(
+        TIMESTAMP_START=[202406180000, 202406180100, 202406180200],
+        TIMESTAMP_END=[202406180100, 202406180200, 202406180300],
+    )
+    cli.load("tower", rows, *PROFILE)
+    assert fluxes(cli)["start"][0] == "2024-06-18T00:00:00+05:30"
+    assert "over 60 minutes" in cli.fails("run", cli.campaign, "most", "--set", "averaging=30")
+
+
+def test_romainville_from_eddypros_density_variance(cli, data):
+    site(cli, 102.5, "+01:00")
+    cli.load("tower", next(data.glob("towers/paris-romainville/*.csv")), "--map", "co2_var=co2_density_variance")
+    cli.run("variance_coefficient=1.5", "max_quality=2", "storage=none", analysis="most")
+    first = cli.table("comparison").iloc[0]
+    assert first[["strong_periods", "strong_spearman", "median_of_ratios"]].tolist() == pytest.approx(
+        [17, 0.650, 2.856], abs=6e-4
+    )

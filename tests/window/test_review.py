@@ -143,4 +143,10 @@ def test_merging_from_the_menu(user, cli, demo, monkeypatch):
     monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(demo), ""))
     next(one for one in user.window._needs_campaign if "Merge" in one.text()).trigger()
     user.wait()
-    assert [one.name for one in user.window.session.overview.platforms] == ["road", "van", "tower"]
+    assert [one.name for one in user.window.session.overview.platforms] == [
+        "road",
+        "van",
+        "tower",
+        "airport",
+        "counter",
+    ]
