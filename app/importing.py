@@ -73,7 +73,11 @@ def _sha256(file: InputFile) -> str:
 
 def earlier_import(overview: Overview, file: InputFile) -> Source | None:
     """The source that holds these very bytes, if there is one."""
-    alike = [source for source in overview.sources if source.size == file.size]
+    return _twin(overview.sources, file)
+
+
+def _twin(known: Sequence[Source], file: InputFile) -> Source | None:
+    alike = [source for source in known if source.size == file.size]
     digest = _sha256(file) if alike else ""
     return next((source for source in alike if source.sha256 == digest), None)
 
@@ -92,10 +96,17 @@ def _read_into(
 ) -> Source:
     zone = catalogue.details(store).zone
     reading, coverage = Reading(file, options, zone, progress), Coverage()
-    original = file.pieces() if keep_bytes else iter(())
+    digest = hashlib.sha256()
+
+    def hashed() -> Iterator[bytes]:
+        for piece in file.pieces() if keep_bytes else ():
+            digest.update(piece)
+            yield piece
+
+    original = hashed()
     for block in _read_ahead(reading.blocks()):
         series.append_block(store, source.id, block)
-        sources.append_bytes(store, source.id, islice(original, 2))  # while there is a wait anyway
+        sources.append_bytes(store, source.id, islice(original, 1))  # while there is a wait anyway
         coverage.add(block)
     sources.append_bytes(store, source.id, original)
     notes = reading.notes()
@@ -104,6 +115,7 @@ def _read_into(
     source = replace(
         source,
         format=reading.format,
+        sha256=digest.hexdigest() if keep_bytes else source.sha256,
         rows=reading.rows_placed,
         options=options.to_json() | ({_ASSUMED_ZONE: zone_name(zone)} if reading.timeline.used_fallback else {}),
         spans=coverage.spans(),
@@ -162,14 +174,12 @@ def _import_one(store: Store, request: ImportRequest, progress: Progress) -> Imp
     ]:
         catalogue.save_platform(store, Platform(request.platform, request.new_platform))
     overview, file = read_overview(store), request.file
-    platform, zone, digest = overview.platform(request.platform), overview.details.zone, _sha256(file)
-    source = next((one for one in overview.sources_of(platform) if one.sha256 == digest), None)
+    platform, zone = overview.platform(request.platform), overview.details.zone
+    source = _twin(overview.sources_of(platform), file)
     outcome: Literal["added", "read again", "already there"]
     notes: list[str] = []
     if source is None:
-        blank = Source(
-            0, platform.id, "file", file.name, "", digest, file.size, 0, request.simulated, now(), {}, [], []
-        )
+        blank = Source(0, platform.id, "file", file.name, "", "", file.size, 0, request.simulated, now(), {}, [], [])
         source = _read_into(store, sources.add_source(store, blank), file, request.options, progress, keep_bytes=True)
         outcome = "added"
     else:

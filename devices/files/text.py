@@ -14,7 +14,7 @@ from core.progress import Progress, no_progress
 from devices.files import limits
 from devices.files.input_file import InputFile, check_packing
 
-BATCH_CHARACTERS = 8 * 2**20
+BATCH_CHARACTERS = 4 * 2**20
 _HEAD_CHARACTERS = 2 * limits.LINE_CHARACTERS
 _HEAD_LINES = 400
 _MARKS = (

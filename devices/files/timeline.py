@@ -8,7 +8,7 @@ import pandas as pd
 from core.arrays import Times
 from core.errors import OpenQuestion
 from core.series import usual_step
-from core.times import HOUR, MINUTE, SECOND, parse_zone, standard_time, zone_name
+from core.times import DAY, HOUR, MINUTE, SECOND, parse_zone, standard_time, to_datetime, zone_name
 from core.variables import VARIABLES
 from devices.log import Log, Marks, Remarks, Stamps
 from devices.options import ReadOptions
@@ -36,8 +36,20 @@ class Localiser:
             "timezone",
         )
 
+    def _steady_offset(self, written: Times) -> int | None:
+        """The quick way, for a few days' rows with no clock change near them."""
+        if not len(written) or np.ptp(written) > 30 * DAY:
+            return None
+        days = range(int(written.min()) - 2 * DAY, int(written.max()) + 3 * DAY, DAY)
+        offset, *others = {to_datetime(day, self.zone).utcoffset() for day in days}
+        return None if others or offset is None else round(offset.total_seconds() * SECOND)
+
     def to_utc(self, stamps: Stamps) -> Times:
-        written, index = stamps.view(np.int64), pd.DatetimeIndex(stamps)
+        written = stamps.view(np.int64)
+        if (offset := self._steady_offset(written)) is not None:
+            self._last, self._in_second_pass = int(written[-1]), False
+            return written - offset
+        index = pd.DatetimeIndex(stamps)
         summer, winter = (
             index.tz_localize(self.zone, ambiguous=np.full(len(index), first), nonexistent="NaT")
             for first in (True, False)

@@ -98,7 +98,7 @@ class RowReader:
             cells = self._parse(text, separator, layout, width + per_line[0] - expected)
         except (pd.errors.ParserError, OverflowError):
             return None
-        empty_rows = cells[0].isna().any() and cells.isna().all(axis=1).any()
+        empty_rows = cells[width - 1].isna().any() and cells.isna().all(axis=1).any()
         if len(cells) != len(ends) or empty_rows or cells.iloc[:, width:].notna().any(axis=None):
             return None
         return Rows(layout, cells.iloc[:, :width], batch.first_line + np.arange(len(cells)))
