@@ -41,6 +41,6 @@ def test_the_demo_runs_from_an_installed_copy(tmp_path, origin):
     options = [] if sys.platform == "linux" else ["--no-window"]
     subprocess.run([tmp_path / "bin/fluxvan", "demo", *options], cwd=tmp_path, env=bare, check=True, timeout=300)
     assert "hot spot" in (tmp_path / "fluxvan-demo/report.html").read_text(encoding="utf-8")
-    python = next((tmp_path / "tools/fluxvan").glob("*/python*"))
+    python = tmp_path / "tools/fluxvan" / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
     paint = "from PySide6.QtWidgets import QApplication as A; a = A(); import gui.window as w; w.MainWindow().grab()"
     subprocess.run([python, "-c", paint], cwd=tmp_path, env=bare | {"QT_QPA_PLATFORM": "offscreen"}, check=True)
