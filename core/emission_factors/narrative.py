@@ -22,11 +22,15 @@ def values(found: Factors, result: Result) -> dict[str, Value]:
         named[name] = Value(label, factor.value, unit, factor.error, name in _leading(found))
         if name.startswith("traffic"):
             per_half_hour = f"{MOLAR_FLUX} per vehicle in 30 min"
-            named[f"{name}_per_half_hour"] = Value("   the same", 2 * factor.value, per_half_hour, 2 * factor.error)
+            named[f"{name}_per_half_hour"] = Value(
+                f"{label}, per half hour", 2 * factor.value, per_half_hour, 2 * factor.error
+            )
     named |= {
         "weekday_weekend_difference": Value("All working days less all others", found.pooled_difference(), MOLAR_FLUX),
         "window_difference": Value(
-            "   in the traffic window", found.pooled_difference(traffic.first_hour, traffic.last_hour), MOLAR_FLUX
+            "Working days less others, in the traffic window",
+            found.pooled_difference(traffic.first_hour, traffic.last_hour),
+            MOLAR_FLUX,
         ),
         "degree_days": Value(
             "Heating degree-days in a year",
@@ -42,7 +46,9 @@ def values(found: Factors, result: Result) -> dict[str, Value]:
         named[f"{name}_per_km2"] = Value(
             f"A year, {row.activity}", row.per_footprint, PER_AREA, row.per_footprint_uncertainty
         )
-        named[name] = Value("   over the footprint", row.total, "kt CO₂ yr⁻¹", row.total_uncertainty)
+        named[name] = Value(
+            f"A year, {row.activity}, over the footprint", row.total, "kt CO₂ yr⁻¹", row.total_uncertainty
+        )
     return {name: value for name, value in named.items() if isfinite(value.value)}
 
 
@@ -173,7 +179,7 @@ def method(found: Factors) -> str:
     return (
         "After Min et al. The traffic factor is the slope of Tuesday to Thursday less Sunday, in flux "
         "against traffic, from "
-        f"{windows[0]} with wind from {listed(found.traffic_sectors)}; each Sunday is paired with the week "
+        f"{windows[0]} in the wind sector {listed(found.traffic_sectors)}; each Sunday is paired with the week "
         "before it and the week after. The simple regression "
         f"uses each day's means. Both are York regressions, with errors {errors}, and intervals from "
         f"{settings.draws:,} Monte Carlo "

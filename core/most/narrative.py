@@ -122,7 +122,7 @@ def charts(result: Result) -> list[Chart]:
         ),
         "daily_cycle": (
             "Daily cycles",
-            "Medians with their standard errors. The raw signals lack the fluxes' cycle, as stability shapes them too.",
+            "Medians with their standard errors. The raw signals are shaped by stability too.",
         ),
         "months": (
             "Monthly medians",

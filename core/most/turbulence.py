@@ -98,7 +98,10 @@ def _from_wind(periods: Periods, data: PlatformData, settings: MostSettings, not
             f"The wind of {platform.name} is measured too low for the log law. Check station.wind_height and "
             "station.roughness."
         )
-    notes.append(f"u* is from the wind of {platform.name} at {height:g} m, over a roughness length of {roughness:g} m.")
+    notes.append(
+        f"Without eddy covariance, u* is from the wind of {platform.name} at {height:g} m, over a roughness "
+        f"length of {roughness:g} m."
+    )
     return Turbulence(log_law_ustar(wind, above, roughness), np.full(len(periods), np.nan), wind)
 
 

@@ -99,7 +99,7 @@ class ResultView(QWidget):
             parts = label(value.text, "figure"), label(value.unit, "quiet")
             figure = column(*parts, spacing=0) if len(value.unit) > _SHORT_UNIT else row(*parts, STRETCH, spacing=5)
             self._cards.addWidget(
-                panel(column(label(value.label, "quiet", wrap=True), figure, STRETCH, margin=8, spacing=0), "card")
+                panel(column(label(value.label, "quiet", wrap=True), figure, STRETCH, margin=8, spacing=0), "card"), 1
             )
         grids = [layer for layer in result.layers.values() if isinstance(layer, GridLayer)]
         fill_combo(self.layer_box, [(layer.title, layer.name) for layer in grids])

@@ -118,6 +118,17 @@ def test_weeks_that_are_all_alike_lead_with_the_ratio():
     assert result.values["traffic_factor_ratio"].headline and not result.values["traffic_factor_dow"].headline
 
 
+def test_the_papers_errors_are_the_spread_in_the_window():
+    """By hand, for the first Sunday and the midweek before it."""
+    inputs = simulated_years(1)
+    first = analyse(inputs, **{"traffic.errors": "spread", "draws": 200}).tables["pairs"].rows.iloc[0]
+    rows = during(build_record(inputs, EmissionSettings()).rows, 7, 10)[lambda rows: rows["week"] == rows["week"].min()]
+    slots = [rows[rows["weekday"].isin(days)].groupby("hour")["flux"].mean() for days in ([1, 2, 3], [6])]
+    midweek, sunday = slots[0].align(slots[1], "inner")
+    assert (first["date"], first["flux"]) == ("2024-01-07", pytest.approx(midweek.mean() - sunday.mean()))
+    assert first["flux_error"] == pytest.approx(np.hypot(midweek.std(), sunday.std()))
+
+
 def test_survey_ratios_scale_the_counter():
     inputs = simulated_years(3)
     plain, scaled = (

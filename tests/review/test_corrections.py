@@ -6,10 +6,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from app.opening import open_campaign
+from core.campaign import PUFF_MARKER
 from core.demo import city
 from core.demo.drives import LAG, ROUND_STARTS
 from core.demo.drives import drive as demo_drive
-from core.times import SECOND, iso
+from core.times import SECOND, from_datetime, iso
+from db import catalogue
 from tests.support import NOON, drive, tower
 
 CO2 = "--platform", "van", "--variable", "co2"
@@ -96,6 +99,10 @@ def test_a_puff_gives_the_time_to_half_its_height(cli):
     cli.load("van", drive(np.zeros(200), np.zeros(200), co2=co2))
     cli.ok("lag", cli.campaign, *CO2, "--puff-at", NOON + timedelta(seconds=100))
     assert last_edit(cli)["seconds"] == pytest.approx(8.5, abs=0.01)
+    with open_campaign(cli.campaign) as store, store.transaction():
+        catalogue.write_log(store, "marker", PUFF_MARKER, from_datetime(NOON) + 102 * SECOND)
+    cli.ok("lag", cli.campaign, *CO2, "--puff")
+    assert last_edit(cli)["seconds"] == pytest.approx(6.5, abs=0.01)
     assert "No clear response" in cli.fails("lag", cli.campaign, *CO2, "--puff-at", NOON + timedelta(seconds=170))
 
 
