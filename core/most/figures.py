@@ -34,7 +34,7 @@ def scatter(figure: Figure, scene: Scene, subject: str) -> None:
         axes.set(
             xlabel=f"Measured{' size' * (name == 'variance')} ({_unit(scene)})", ylabel=f"Estimate ({_unit(scene)})"
         )
-        figure.colorbar(cells, ax=axes, location="bottom", shrink=0.6, label="Periods")
+        figure.colorbar(cells, ax=axes, location="bottom" if len(names) > 1 else "right", shrink=0.6, label="Periods")
 
 
 def daily_cycle(figure: Figure, scene: Scene, subject: str) -> None:

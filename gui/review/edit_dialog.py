@@ -84,12 +84,15 @@ class EditDialog(FormDialog):
         self.session.tell(sentence)
         self.succeed()
 
-    def add_ticks(self, all_ticked: bool) -> None:
-        """A tick for each variable on show."""
+    def add_ticks(self) -> None:
+        """A tick for each variable on show, and the choice of one log."""
         self.ticks = {key_text(key): QCheckBox(series_title(key)) for key in self.data.series}
         for index, tick in enumerate(self.ticks.values()):
-            tick.setChecked(all_ticked or index == 0)
+            tick.setChecked(index == 0)
         self.form.addRow("Variables", column(*self.ticks.values(), spacing=2))
+        sources = self.session.overview.sources_in_use(self.data.platform)
+        self.source = combo([("All its logs", 0), *((one.name, one.id) for one in sources)])
+        self.form.addRow("In", self.source)
 
     def ticked(self) -> list[str]:
         return [name for name, tick in self.ticks.items() if tick.isChecked()]

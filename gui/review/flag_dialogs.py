@@ -19,7 +19,7 @@ class FlagDialog(EditDialog):
     purpose = "Flagged values stay in the campaign and out of every analysis. A gas's wet and dry values go together."
 
     def build(self) -> None:
-        self.add_ticks(all_ticked=False)
+        self.add_ticks()
         self.span, self._where = SpanEdit(self.zone, self.selection), label()
         self.form.addRow("From", self.span)
         self.form.addRow("Where", self._where)
@@ -38,6 +38,7 @@ class FlagDialog(EditDialog):
             flag_values,
             platform=self.platform,
             variables=self.ticked(),
+            source_ids=self.source_ids(),
             reason=self.reason.text(),
             start=start,
             end=end,
@@ -47,10 +48,10 @@ class FlagDialog(EditDialog):
 
 class FilterDialog(EditDialog):
     title = "Filter by a rule"
-    purpose = "The rule flags values in all of this platform's present logs. The list of edits shows how many it took."
+    purpose = "The rule flags values in this platform's present logs. The list of edits shows how many it took."
 
     def build(self) -> None:
-        self.add_ticks(all_ticked=False)
+        self.add_ticks()
         self.rule, self._forms = combo((rule.title, name) for name, rule in RULES.items()), QStackedWidget()
         self.settings = {name: SettingsForm(rule, ()) for name, rule in RULES.items()}
         for form in self.settings.values():
@@ -72,6 +73,7 @@ class FilterDialog(EditDialog):
             apply_rule,
             platform=self.platform,
             variables=self.ticked(),
+            source_ids=self.source_ids(),
             rule=rule,
             settings=self.settings[rule].values(),
             using=using if self.using.isEnabled() and using != self.platform else None,
