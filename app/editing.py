@@ -5,7 +5,6 @@ from pathlib import Path
 
 from app.campaigns import read_overview
 from app.opening import open_campaign, parse_recording
-from app.review.timing import check_lag
 from app.review.workbench import record_step
 from core import edits
 from core.campaign import Edit, Source
@@ -18,7 +17,7 @@ from devices.options import ReadOptions
 
 def record_lag(store: Store, source: Source, seconds: float) -> bool:
     """False if that is the source's lag already."""
-    check_lag(seconds)
+    edits.check_lag(seconds)
     if seconds == edits.lag_of(catalogue.edits(store), source.id):
         return False
     record_step(store, [Edit(edits.LAG, source.platform_id, source.id, {"seconds": seconds})])

@@ -8,3 +8,5 @@ Integers = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 FlagCodes = NDArray[np.uint8]
 Times = NDArray[np.int64]  # microseconds since 1970, UTC
+
+SIGMAS_PER_MAD = 1.4826  # of a normal distribution, over its median absolute deviation

@@ -9,6 +9,7 @@ import numpy as np
 
 from core.arrays import Floats, Integers, Mask, Times
 from core.campaign import Edit
+from core.errors import CampaignProblem
 from core.flags import Flag
 from core.series import Series
 from core.times import DAY, SECOND
@@ -31,6 +32,11 @@ def in_force(edits: Iterable[Edit], *kinds: str) -> list[Edit]:
 
 def _latest(edits: Iterable[Edit], kind: str, source_id: int) -> Edit | None:
     return next((edit for edit in reversed(in_force(edits, kind)) if edit.source_id == source_id), None)
+
+
+def check_lag(seconds: float) -> None:
+    if not abs(seconds) <= MAX_LAG:
+        raise CampaignProblem(f"A lag of {seconds:g} s is more than a day. Give it in seconds, such as 6.")
 
 
 def lag_of(edits: Iterable[Edit], source_id: int) -> float:

@@ -91,3 +91,9 @@ def test_missing_libraries_are_named_as_packages(monkeypatch):
         no_window, "missing_libraries", lambda: ["libxcb-icccm.so.4", "libEGL.so.1", "libxkbcommon-x11.so.0"]
     )
     assert "apt-get install libxcb-icccm4 libegl1 libxkbcommon-x11-0" in no_window.explain("")
+
+
+def test_importing_and_the_first_pages_do_not_load_signal_processing():
+    """It costs over a second, and only measuring a lag needs it."""
+    code = "import sys, app.importing, gui.pages.campaign, gui.pages.review; sys.exit('scipy.signal' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], cwd=ROOT).returncode == 0

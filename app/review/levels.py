@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from app.loading import platform_data
 from app.review.workbench import Workbench, workbench
 from core import edits, gases
 from core.campaign import Edit, SeriesInfo
@@ -80,7 +79,7 @@ def calibrate(
 
 
 def _water(bench: Workbench, start: int, end: int) -> Series:
-    data = platform_data(bench.store, bench.overview, bench.platform)
+    data = bench.data()
     pressure = data.good("air_pressure").mean_over(start, end)[0]
     return gases.water(data, start, end, pressure if isfinite(pressure) else _ANY_AIR)[0]
 

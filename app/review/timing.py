@@ -18,11 +18,6 @@ _MOST_DRIFT = 3600  # s a day
 _MOST_OFFSET = 100 * 365 * 86_400  # s; a flat clock battery means 1970
 
 
-def check_lag(seconds: float) -> None:
-    if not abs(seconds) <= edits.MAX_LAG:
-        raise CampaignProblem(f"A lag of {seconds:g} s is more than a day. Give it in seconds, such as 6.")
-
-
 def _reference(bench: Workbench, against: str, infos: list[SeriesInfo], longest: float) -> tuple[Series, str]:
     """`against` is `[PLATFORM:]VARIABLE`, in any source but those being corrected."""
     if not 0 < longest <= edits.MAX_LAG:
@@ -77,7 +72,7 @@ def set_lag(
         elif seconds is None:
             seconds, method = _from_puffs(bench, infos, puff, min(longest, edits.MAX_LAG))
             seconds = round(seconds, 2)
-        check_lag(seconds)
+        edits.check_lag(seconds)
         parameters = {"seconds": seconds, "method": method}
         return bench.record([Edit(edits.LAG, bench.platform.id, one.source_id, parameters) for one in infos], reason)
 

@@ -12,7 +12,7 @@ from core.daily_cycle import civil
 from core.emission_factors.sectors import Sector, parse_sectors
 from core.emission_factors.settings import EmissionSettings, Filters, Traffic
 from core.errors import MissingInput
-from core.periods import Periods, first_known
+from core.periods import Periods
 from core.platform_data import PlatformData
 from core.public_holidays import holiday_numbers
 from core.series import Series
@@ -147,7 +147,7 @@ def build_record(inputs: Inputs, settings: EmissionSettings) -> Record:
         days, holiday_numbers(inputs.details.country, settings.filters.region, local.year.unique(), notes)
     )
     rows["working"] = (rows["weekday"] < 5) & ~(holiday & (settings.filters.holidays != "ordinary"))
-    rules += [("public holiday", first_known(days), holiday)] * (settings.filters.holidays == "left-out")
+    rules += [("public holiday", days.astype(float), holiday)] * (settings.filters.holidays == "left-out")
     kept, table = np.ones(len(rows), bool), list[dict[str, str | int | float]]()
     for name, judged, removes in rules:
         removed, unknown = int((kept & removes).sum()), int((kept & ~removes & np.isnan(judged)).sum())

@@ -118,6 +118,10 @@ class Estimates:
             else None
         )
 
+    def sigma(self, height: float) -> Floats:
+        """As a mole fraction."""
+        return self.profile.sigmas[height] / (self.air.density if height in self.profile.densities else 1)
+
     def zeta(self, height: float, source: Source) -> Floats:
         one = self.sources[source]
         computed = (height - self.displacement) * one.inverse_length

@@ -8,7 +8,7 @@ from core import gases
 from core.arrays import Floats, Integers
 from core.errors import MissingInput, SettingsProblem
 from core.most.settings import MostSettings
-from core.periods import Periods, first_known
+from core.periods import Periods
 from core.physics import air
 from core.platform_data import PlatformData
 from core.series import Series, merge
@@ -17,7 +17,7 @@ from core.variables import FORMULAS, forms_of
 from core.wording import counted, listed
 
 _FEWEST_FOR_A_VARIANCE = 10
-_ALWAYS = -(2**61), 2**61
+ALWAYS = -(2**61), 2**61
 _NOMINAL_PRESSURE = 100.0  # kPa, only to turn humidity into water vapour
 
 
@@ -38,7 +38,7 @@ class Profile:
 def _readings(tower: PlatformData, gas: str, notes: list[str]) -> dict[float | None, Series]:
     """Dry, by the height that they were imported with."""
     found, undried = {}, 0
-    anywhere = gases.water(tower, *_ALWAYS, _NOMINAL_PRESSURE)[0]
+    anywhere = gases.water(tower, *ALWAYS, _NOMINAL_PRESSURE)[0]
     for height in dict.fromkeys(height for name, height in tower.keys if name in forms_of(gas)):
         parts = [tower.load(key).good() for name in forms_of(gas) if (key := (name, height)) in tower.keys]
         water = tower.load(("h2o", height)).good() if ("h2o", height) in tower.keys else anywhere
@@ -177,7 +177,7 @@ def build_profile(tower: PlatformData, settings: MostSettings) -> Profile:
     for height, variance in spreads.items():
         by_volume = "density" in variance.variable
         (profile.densities if by_volume else profile.moist).add(height)
-        profile.sigmas[height] = first_known(np.sqrt(periods.mean(variance)) * (1000 if by_volume else 1))
+        profile.sigmas[height] = np.sqrt(periods.mean(variance)) * (1000 if by_volume else 1)
     profile.sigmas = dict(sorted(profile.sigmas.items()))
     profile.minutes = dict.fromkeys(profile.sigmas, periods.length / MINUTE)
     return profile

@@ -86,8 +86,8 @@ class Tables:
                 means,
                 Heading(f"Dry at {height:g} m", self.gas_unit, 3),
             )
-        for height, sigma in found.profile.sigmas.items():
-            columns[f"sigma_{height:g}m"] = sigma / (found.air.density if height in found.profile.densities else 1)
+        for height in found.profile.sigmas:
+            columns[f"sigma_{height:g}m"] = found.sigma(height)
             headings[f"sigma_{height:g}m"] = Heading(f"σ at {height:g} m", self.gas_unit)
         for lower, upper in found.pairs:
             columns[name := f"gradient_flux_{lower:g}m_{upper:g}m"] = found.gradient(lower, upper, found.source).flux
@@ -132,9 +132,7 @@ class Tables:
         if pair := found.pair:
             series["difference"] = found.profile.means[pair[0]] - found.profile.means[pair[1]]
         if height := found.variance_height:
-            series["sigma"] = found.profile.sigmas[height] / (
-                found.air.density if height in found.profile.densities else 1
-            )
+            series["sigma"] = found.sigma(height)
         rows = pd.concat([self.calendar.daily_cycle(values).assign(quantity=name) for name, values in series.items()])
         names = "quantity", "hour", "median", "error", "periods"
         return Table.of("Daily cycles", rows, {name: Heading(name.capitalize()) for name in names}, ())

@@ -8,6 +8,7 @@ from core import gases
 from core.arrays import Floats, Integers
 from core.errors import SettingsProblem
 from core.most import pasquill
+from core.most.profile import ALWAYS
 from core.most.settings import MostSettings, Source
 from core.most.similarity import inverse_obukhov_length, log_law_ustar
 from core.periods import Periods, first_known
@@ -70,7 +71,7 @@ def air_in(periods: Periods, platforms: list[PlatformData], fill: bool, notes: l
             "Pressure at sea level stands in for the site's, which makes fluxes 1.2 % too large for each "
             "100 m of altitude."
         )
-    water = [gases.water(data, -(2**61), 2**61, float(np.nanmedian(filled[1])))[0] for data in platforms]
+    water = [gases.water(data, *ALWAYS, float(np.nanmedian(filled[1])))[0] for data in platforms]
     h2o = first_known(*(periods.mean(series) for series in water))
     return Air(filled[0], filled[1], first_known(h2o, 0.0 if np.isnan(h2o).all() else float(np.nanmedian(h2o))))
 

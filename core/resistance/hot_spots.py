@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 from scipy.spatial import KDTree
 
+from core.arrays import SIGMAS_PER_MAD
 from core.maps.grid import Grid
 from core.resistance.ensembles import MeanMap
 
 _STANDARD_DEVIATIONS = 3
-_MAD_TO_SD = 1.4826
 
 
 def find_hot_spots(mean: MeanMap, grid: Grid, spacing: float, most: int) -> list[dict[str, Any]]:
@@ -17,7 +17,7 @@ def find_hot_spots(mean: MeanMap, grid: Grid, spacing: float, most: int) -> list
     measured = np.flatnonzero(mean.rounds_measured > 0)
     flux = mean.flux[measured]
     excess = flux - np.median(flux)
-    scatter = np.hypot(_MAD_TO_SD * np.median(np.abs(excess)), mean.uncertainty.local[measured])
+    scatter = np.hypot(SIGMAS_PER_MAD * np.median(np.abs(excess)), mean.uncertainty.local[measured])
     clear = excess > np.maximum(_STANDARD_DEVIATIONS * scatter, 1e-6 * np.abs(flux))
     order = np.flatnonzero(clear)[np.argsort(-flux[clear], kind="stable")]
     centres = np.column_stack(grid.centres(mean.cells[measured[order]]))

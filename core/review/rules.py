@@ -4,10 +4,9 @@ from typing import ClassVar, Self
 
 import numpy as np
 from pydantic import model_validator
-from scipy.ndimage import median_filter
 
 from core.analysis.settings import Settings, setting
-from core.arrays import Floats, Mask
+from core.arrays import SIGMAS_PER_MAD, Floats, Mask
 from core.errors import MissingInput
 from core.platform_data import PlatformData
 from core.series import Series
@@ -16,7 +15,6 @@ from core.track import MAX_GPS_GAP, Track
 from core.variables import VARIABLES
 
 Verdict = tuple[Mask, Mask]  # removed, and not judged
-_SIGMAS_PER_MAD = 1.4826
 
 
 def _condition(data: PlatformData, variable: str, series: Series) -> Floats:
@@ -69,6 +67,8 @@ class Spikes(Rule):
     threshold: float = setting(7.0, "Further from the median than", "σ", (2, 100), "σ is from the median deviation.")
 
     def judge(self, series: Series, conditions: PlatformData) -> Verdict:
+        from scipy.ndimage import median_filter
+
         size = self.window | 1
         if len(series) < size:
             return np.zeros(len(series), bool), np.ones(len(series), bool)
@@ -79,7 +79,7 @@ class Spikes(Rule):
         # Readings in coarse steps mostly equal their median, and one step is no spike.
         steps = np.abs(np.diff(values))
         floor = np.min(steps[steps > 0], initial=max(0.05 * np.median(np.abs(series.values)), 2))
-        sigma = np.maximum(_SIGMAS_PER_MAD * median_filter(deviation, size, mode="mirror"), floor)
+        sigma = np.maximum(SIGMAS_PER_MAD * median_filter(deviation, size, mode="mirror"), floor)
         return deviation > self.threshold * sigma, np.zeros(len(series), bool)
 
 

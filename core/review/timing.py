@@ -4,10 +4,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
-from scipy.signal import correlate
 
-from core.arrays import Floats, Times
+from core.arrays import SIGMAS_PER_MAD, Floats, Times
 from core.errors import MissingInput
 from core.series import Series, stretches
 from core.times import DAY, MINUTE, SECOND
@@ -42,7 +40,7 @@ def puff_delay(series: Series, puff: int, longest: float) -> float:
         raise MissingInput("There are no readings around the puff. Check its time, and the log's clock.")
     level = np.median(before.values)
     rise = np.abs(after.values - level)
-    noise = 1.4826 * np.median(np.abs(before.values - level))
+    noise = SIGMAS_PER_MAD * np.median(np.abs(before.values - level))
     if rise.max() <= _PUFF_SIGMAS * noise or rise[0] >= rise.max() / 2:
         raise MissingInput(
             f"No clear response follows the puff within {longest:g} s. Check its time, or search longer (--longest)."
@@ -53,6 +51,8 @@ def puff_delay(series: Series, puff: int, longest: float) -> float:
 
 def _fluctuations(series: Series, grid: Times, window: int) -> tuple[Floats, Floats]:
     """Departures from a running mean, as a shared trend matches at any shift; and 1 where there is a value."""
+    from scipy.ndimage import uniform_filter1d
+
     values = series.at(grid, 3 * series.step)
     known = (~np.isnan(values)).astype(float)
     values = np.nan_to_num(values - np.median(series.values[:1000]))
@@ -67,6 +67,8 @@ def _overlaps(series: Series, reference: Series, reach: int) -> list[tuple[int, 
 
 
 def _match(series: Series, reference: Series, spans: list[tuple[int, int]], longest: float) -> Delay | None:
+    from scipy.signal import correlate  # slow to load, and the Review page must not wait for it
+
     step = max(min(series.step, reference.step), max(series.step, reference.step) // 5, 1)
     reach = max(int(longest * SECOND / step), 2)
     sums, room = np.zeros((4, 2 * reach + 1)), _MOST_PAIRS
