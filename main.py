@@ -11,6 +11,10 @@ def show_window(campaign: Path | None, optional: bool = False) -> int:
 
 
 def main(arguments: list[str] | None = None) -> int:
+    if getattr(sys, "frozen", False):  # a worker process starts as the program itself
+        from multiprocessing import freeze_support
+
+        freeze_support()
     arguments = sys.argv[1:] if arguments is None else arguments
     if not arguments:
         return show_window(None)

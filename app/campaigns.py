@@ -7,8 +7,9 @@ from typing import Any
 from app.opening import open_campaign
 from core.campaign import Details, Platform
 from core.errors import CampaignProblem
-from core.maps.geojson import read_lines
+from core.maps.features import read_lines
 from core.maps.layers import LineLayer
+from core.maps.sources import STREETS
 from core.overview import Overview
 from core.times import country_of_zone, parse_zone, zone_name
 from db import catalogue, recordings, runs, series, sources
@@ -17,7 +18,7 @@ from devices.files.input_file import InputFile
 from devices.files.text import Text
 from devices.formats import gpx
 
-_STREETS, _ROUTE = "streets", "planned_route"
+_ROUTE = "planned_route"
 
 
 def _zone(text: str) -> str:
@@ -99,16 +100,6 @@ def add_note(path: Path, text: str) -> None:
         catalogue.write_log(store, "note", text.strip())
 
 
-def add_streets(path: Path, file: InputFile, simulated: bool = False) -> bool:
-    """Lines from a GeoJSON file, to draw under routes and maps. False if the campaign has them already."""
-    data = b"".join(file.pieces())
-    read_lines(data, _STREETS, file.name)
-    with open_campaign(path) as store, store.transaction():
-        if added := catalogue.add_layer(store, file.name, _STREETS, "geojson", data, simulated):
-            catalogue.write_log(store, "import", f"Streets added from {file.name}.")
-        return added
-
-
 def _planned_route(name: str, data: bytes) -> LineLayer:
     text = Text(InputFile.of_bytes(name, data))
     return gpx.read_planned_route(text, _ROUTE) if gpx.FORMAT.recognise(text) else read_lines(data, _ROUTE, name)
@@ -130,5 +121,8 @@ def read_planned_route(store: Store) -> LineLayer | None:
 
 
 def read_streets(store: Store) -> list[LineLayer]:
-    layers = [layer for layer in catalogue.layers(store) if layer.kind == _STREETS]
-    return [read_lines(catalogue.layer_data(store, layer.id), _STREETS, layer.name) for layer in layers]
+    layers = [layer for layer in catalogue.layers(store) if layer.kind == STREETS]
+    return [
+        read_lines(catalogue.layer_data(store, layer.id), STREETS, layer.name, layer.options.get("crs"))
+        for layer in layers
+    ]

@@ -5,12 +5,12 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from app.campaigns import read_overview, read_streets
+from app.campaigns import read_overview
 from app.opening import open_campaign
-from core.campaign import Source
+from core.campaign import DERIVED, LayerInfo, Source
 from core.progress import Progress, no_progress
 from core.wording import counted
-from db import runs, series, sources
+from db import catalogue, runs, series, sources
 from db.codec import Undecodable
 from db.store import Store
 
@@ -23,14 +23,22 @@ def _verify_bytes(store: Store, source: Source) -> None:
         raise Undecodable("its bytes do not match their hash")
 
 
+def _verify_layer(store: Store, layer: LayerInfo) -> None:
+    if hashlib.sha256(catalogue.layer_data(store, layer.id)).hexdigest() != layer.sha256:
+        raise Undecodable("its bytes do not match their hash")
+
+
 def check_campaign(path: Path, progress: Progress = no_progress) -> tuple[str, list[str]]:
     """What was checked, and the problems found."""
     with open_campaign(path) as store:
         overview, problems = read_overview(store), store.integrity_problems(thorough=True)
-        checks: list[tuple[str, Callable[[], object]]] = [("Streets", partial(read_streets, store))]
+        checks: list[tuple[str, Callable[[], object]]] = [
+            (f"Layer {layer.id}, {layer.name}", partial(_verify_layer, store, layer)) for layer in overview.layers
+        ]
         for source in overview.sources:
             name = f"Source {source.id}, {source.name}"
-            checks.append((name, partial(_verify_bytes, store, source)))
+            if source.kind != DERIVED:
+                checks.append((name, partial(_verify_bytes, store, source)))
             for info in overview.series_of(source):
                 checks.append((f"{name}, {info.variable}", partial(series.load_series, store, info)))
         checks += [(f"Run {run.id}", partial(runs.load_result, store, run.id)) for run in overview.runs]

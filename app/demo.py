@@ -9,17 +9,23 @@ import pandas as pd
 
 from app import campaigns
 from app.importing import ImportRequest, import_files
+from app.map_layers import add_map
 from app.output import replacing
 from app.reporting import write_report
 from app.running import run_analysis
-from core.analysis.registry import ANALYSES
+from core.analysis.registry import ANALYSES, find_analysis
 from core.daily_cycle import civil
 from core.demo import city
 from core.demo.atmosphere import local, tower_table
 from core.demo.drives import LAG, ROUND_STARTS, drive
 from core.demo.long_record import long_record
+from core.demo.town_maps import CLASSES, town_maps
+from core.demo.turbulence import morning
 from core.errors import CampaignProblem
+from core.maps.classes import named_classes
 from core.maps.geojson import to_geojson
+from core.maps.geotiff import to_geotiff
+from core.maps.sources import CANOPY, LAND_COVER, STREETS, SURFACE, TERRAIN
 from core.progress import Progress, no_progress, portion
 from devices.files.input_file import InputFile
 from devices.options import ColumnMap, ReadOptions
@@ -30,7 +36,8 @@ _SEED = 2023
 _NOTES = (
     "A simulated neighbourhood of 900 by 700 m with a park, a canal, two main roads and three CO₂ hot spots that top "
     "them: their junction, a food street and a bus depot. A van drove seven rounds in three days, and rain "
-    "spoiled one of them. The tower has fourteen earlier months, with three inlets, an airport and a traffic counter."
+    "spoiled one of them. The tower has fourteen earlier months, with three inlets, an airport and a "
+    "traffic counter, two hours of raw turbulence, and maps of land cover and heights."
 )
 
 
@@ -53,7 +60,25 @@ def demo_logs(seed: int = _SEED) -> list[ImportRequest]:
         maps = tuple(ColumnMap.parse(f"{column}={column}") for column in rows if "@" in column)
         one = request(f"{name}-earlier.csv", logs.plain_table(rows), name)
         requests.append(replace(one, options=ReadOptions(maps=maps), new_platform="station"))
-    return requests
+    return [
+        *requests,
+        request("tower-10hz.dat", logs.toa5_file(morning(np.random.default_rng(seed + 2)), city.ZONE), "tower"),
+    ]
+
+
+def _add_town_maps(path: Path) -> None:
+    town = town_maps()
+    for kind, values in {
+        LAND_COVER: town.classes,
+        TERRAIN: town.terrain,
+        SURFACE: town.terrain + town.buildings,
+        CANOPY: town.canopy,
+    }.items():
+        classes = (
+            named_classes((str(code), name) for code, name in enumerate(CLASSES, 1)) if kind == LAND_COVER else None
+        )
+        file = InputFile.of_bytes(f"simulated-{kind}.tif", to_geotiff(town.area, values, kind, simulated=True))
+        add_map(path, file, kind, simulated=True, classes=classes)
 
 
 def _fill(path: Path, progress: Progress) -> None:
@@ -63,9 +88,10 @@ def _fill(path: Path, progress: Progress) -> None:
     tower = vars(city.tower())
     campaigns.save_platform(path, **{name: value for name, value in tower.items() if name != "id"})
     streets = json.dumps(to_geojson(city.streets())).encode()
-    campaigns.add_streets(path, InputFile.of_bytes("simulated-streets.geojson", streets), simulated=True)
+    add_map(path, InputFile.of_bytes("simulated-streets.geojson", streets), STREETS, simulated=True)
+    _add_town_maps(path)
     import_files(path, demo_logs(), portion(progress, 0.2, 0.7))
-    for index, name in enumerate(ANALYSES):
+    for index, name in enumerate(sorted(ANALYSES, key=lambda name: len(find_analysis(name).series_from))):
         run_analysis(
             path, name, {}, portion(portion(progress, 0.7, 1), index / len(ANALYSES), (index + 1) / len(ANALYSES))
         )

@@ -15,6 +15,7 @@ from app.output import ending_of, replacing, write_bytes
 from app.running import LoadedRun
 from core.analysis.registry import find_analysis
 from core.analysis.result import Chart
+from core.campaign import DERIVED
 from core.errors import ExportProblem
 from core.maps.geojson import to_geojson
 from core.maps.layers import GridLayer, Layer, LineLayer
@@ -120,4 +121,6 @@ def export_original(path: Path, source_id: int, out: Path) -> None:
     if out.suffix.lower() == SUFFIX or out.resolve() == path.resolve():
         raise ExportProblem(f"{out.name} is a campaign's name, and a log must not replace one. Choose another.")
     with open_campaign(path) as store, replacing(out) as draft, draft.open("wb") as output:
-        output.writelines(sources.original_bytes(store, read_overview(store).source(source_id).id))
+        if read_overview(store).source(source_id).kind == DERIVED:
+            raise ExportProblem(f"Source {source_id} was computed, and has no original file. Export its run's table.")
+        output.writelines(sources.original_bytes(store, source_id))

@@ -1,38 +1,71 @@
 """A platform's series, with its edits applied."""
 
-from dataclasses import dataclass
+from collections.abc import Collection
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from app.campaigns import read_overview, read_streets
 from app.opening import open_campaign
 from core.analysis.contract import Role
+from core.analysis.registry import ANALYSES
 from core.arrays import Floats
-from core.campaign import Platform
+from core.campaign import DERIVED, Platform, Source
 from core.edits import corrected
-from core.errors import MissingInput
-from core.maps.layers import LineLayer
+from core.errors import CampaignProblem, MissingInput
+from core.maps.layers import SOURCE_AREAS, LineLayer
 from core.overview import Overview
 from core.platform_data import PlatformData, SeriesKey
 from core.rounds import Round, find_rounds
 from core.series import Series, merge
 from core.track import Track
+from core.variables import VARIABLES
+from db.runs import load_layer
 from db.series import load_series
 from db.store import Store
 
 
-def platform_data(store: Store, overview: Overview, platform: Platform, raw: bool = False) -> PlatformData:
-    """Series load on demand, so the result is good only while `store` is open. `raw` leaves out all corrections."""
+def _described(platform: Platform, sources: list[Source]) -> Platform:
+    """With what it omits taken from the metadata of its raw files."""
+    for source in sources:
+        omitted = {
+            name: value for name, value in source.options.get("site", {}).items() if getattr(platform, name) is None
+        }
+        with suppress(CampaignProblem):
+            (filled := replace(platform, **omitted)).validate()
+            platform = filled
+    return platform
+
+
+def platform_data(
+    store: Store, overview: Overview, platform: Platform, raw: bool = False, series_from: Collection[str] = ANALYSES
+) -> PlatformData:
+    """Series load on demand, so the result is good only while `store` is open. `raw` leaves out all corrections.
+
+    Of derived series it holds those of the analyses in `series_from`. Their fluxes go before imported ones, and the
+    rest after: a thermometer is better than a sonic.
+    """
     edits = [] if raw else overview.edits_of(platform)
-    in_use = {source.id for source in overview.sources_in_use(platform)}
+    in_use = {
+        one.id: one for one in overview.sources_in_use(platform) if one.kind != DERIVED or one.format in series_from
+    }
     infos = [info for info in overview.series if info.source_id in in_use]
 
     def load(key: SeriesKey) -> Series:
         wanted = [info for info in infos if (info.variable, info.height) == key]
+        wanted.sort(key=lambda info: (in_use[info.source_id].kind == DERIVED) != (VARIABLES[key[0]].group == "flux"))
         return merge([corrected(load_series(store, info), info.source_id, edits) for info in wanted])
 
     columns = {one.variable: [info.column for info in infos if info.variable == one.variable] for one in infos}
     keys = [(info.variable, info.height) for info in infos]
-    return PlatformData(platform, keys, load, overview.rounds_of(platform), columns)
+    return PlatformData(_described(platform, list(in_use.values())), keys, load, overview.rounds_of(platform), columns)
+
+
+def read_source_areas(store: Store, overview: Overview, tower: str | None = None) -> list[LineLayer]:
+    """The contours of the latest footprint of that tower, or of each."""
+    towers = [tower] if tower else [one.name for one in overview.platforms]
+    latest = [run for name in towers if (run := overview.latest_run("footprint", name))]
+    return [layer for run in latest if isinstance(layer := load_layer(store, run.id, SOURCE_AREAS), LineLayer)]
 
 
 @dataclass(frozen=True)
@@ -46,6 +79,7 @@ class Traces:
     rounds: list[Round]
     streets: list[LineLayer]
     raw: dict[SeriesKey, Series]
+    source_areas: list[LineLayer]
 
 
 def first_to_show(data: PlatformData, even_flagged: bool = False) -> list[SeriesKey]:
@@ -75,7 +109,16 @@ def load_traces(path: Path, platform_name: str, keys: list[SeriesKey] | None = N
         rounds = find_rounds(data, track) if track else []
         unedited = platform_data(store, overview, data.platform, raw=True)
         raw = {key: unedited.load(key) for key in shown if with_raw}
-        return Traces(data.platform, data.keys, series, track, rounds, read_streets(store), raw)
+        return Traces(
+            data.platform,
+            data.keys,
+            series,
+            track,
+            rounds,
+            read_streets(store),
+            raw,
+            read_source_areas(store, overview),
+        )
 
 
 def wind_directions(path: Path, tower: str | None = None) -> Floats:

@@ -103,7 +103,7 @@ def merge_campaign(path: Path, other: Path, progress: Progress = no_progress) ->
             counts.append(_merge_platform(origin, store, platform, notes))
         for layer in theirs.layers:
             data = catalogue.layer_data(origin, layer.id)
-            catalogue.add_layer(store, layer.name, layer.kind, layer.format, data, layer.simulated)
+            catalogue.add_layer(store, layer.name, layer.kind, layer.format, data, layer.simulated, layer.options)
         written = set(catalogue.log_book(store))
         for entry in theirs.log_book:
             if entry not in written:

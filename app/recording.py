@@ -9,7 +9,7 @@ from pathlib import Path
 
 from app import rig
 from app.campaigns import read_overview, read_planned_route, read_streets
-from app.loading import platform_data
+from app.loading import platform_data, read_source_areas
 from app.opening import open_campaign, recover_recordings
 from app.recording_sink import CampaignSink
 from core.campaign import PUFF_MARKER, LogEntry
@@ -84,6 +84,7 @@ class Recording:
         overview, buffers = read_overview(store), list(self._buffers.values())
         self.mobile = next((one for one in buffers if one.platform.kind == "mobile"), buffers[0])
         self.streets, self.planned_route = read_streets(store), read_planned_route(store)
+        self.source_areas = read_source_areas(store, overview)
         self._tower = next((one for one in buffers if one.platform.kind == "tower"), None)
         towers = [platform for platform in overview.platforms if platform.kind == "tower"]
         if self._tower is None and len(towers) == 1:  # its file may have been imported a moment ago

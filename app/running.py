@@ -2,22 +2,31 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from app.campaigns import read_overview, read_streets
-from app.loading import platform_data
+from app.derived_series import give_to_tower
+from app.loading import platform_data, read_source_areas
+from app.map_layers import map_sources
 from app.opening import open_campaign
+from app.raw_files.finding import absolute
 from core.analysis.contract import Inputs, Scene
 from core.analysis.registry import find_analysis
-from core.analysis.result import Run
-from core.analysis.settings import build
+from core.analysis.result import RAW_FILES, Result, Run
+from core.analysis.settings import build, describe
+from core.campaign import Details
 from core.overview import Overview
 from core.progress import Progress, no_progress, portion
 from core.times import now
 from core.version import __version__
 from db import catalogue, runs
 from db.store import Store
+
+if TYPE_CHECKING:
+    from core.eddy_covariance.period import Method
+    from core.eddy_covariance.processed import Processed
 
 
 @dataclass(frozen=True)
@@ -27,46 +36,82 @@ class LoadedRun:
     out_of_date: bool
 
 
-def run_analysis(path: Path, name: str, values: Mapping[str, Any], progress: Progress = no_progress) -> LoadedRun:
-    """Run the analysis with the settings in `values`, under nested or dotted keys, and store the result."""
+def _process_files(details: Details, method: "Method", progress: Progress) -> "Processed":
+    from app.raw_files.processing import process_files
+
+    return process_files(details, method, progress)
+
+
+def compute_run(
+    store: Store, overview: Overview, name: str, values: Mapping[str, Any], progress: Progress = no_progress
+) -> tuple[Run, Result]:
+    """Nothing is stored."""
     analysis = find_analysis(name)
     settings = build(analysis.settings, values)
+    paths = {
+        info.key: text for info in describe(analysis.settings) if info.path and (text := getattr(settings, info.key))
+    }
+    settings = settings.model_copy(update={key: absolute(text) for key, text in paths.items()})
+    platforms = {
+        role.setting: role.resolve(
+            overview.platforms, overview.platforms_with(role.variables), getattr(settings, role.setting)
+        )
+        for role in analysis.roles
+    }
+    named = {role: one.name if one else None for role, one in platforms.items()}
+    data = {
+        role: platform_data(store, overview, one, series_from=analysis.series_from) if one else None
+        for role, one in platforms.items()
+    }
+    built_on: list[Run] = []
+
+    def earlier(other: str) -> Result | None:
+        if found := overview.latest_run(other, named.get("tower_platform")):
+            built_on.append(found)
+        return runs.load_result(store, found.id) if found else None
+
+    maps = map_sources(store, overview, analysis.maps)
+    inputs = Inputs(overview.details, data, maps, earlier, partial(_process_files, overview.details))
+    result = analysis.run(inputs, settings, progress)
+    named |= {one.analysis: f"run {one.id}" for one in built_on}
+    named |= {RAW_FILES: result.raw_fingerprint} if result.raw_fingerprint else {}
+    seen = [source for one in platforms.values() if one for source in overview.sources_seen(one, name, named)]
+    simulated = any(one.simulated for group in (seen, maps, built_on) for one in group)
+    if simulated:
+        result.warnings.insert(0, "These results come from simulated data, not from measurements.")
+    stored = settings.model_dump(mode="json")
+    return Run(0, name, now(), __version__, stored, named, overview.fingerprint(name, named), simulated), result
+
+
+def run_analysis(path: Path, name: str, values: Mapping[str, Any], progress: Progress = no_progress) -> LoadedRun:
+    """Run the analysis with the settings in `values`, under nested or dotted keys, and store the result."""
+    title = find_analysis(name).title
     with open_campaign(path) as store:
-        overview = read_overview(store)
-        platforms = {
-            role.setting: role.resolve(
-                overview.platforms, overview.platforms_with(role.variables), getattr(settings, role.setting)
-            )
-            for role in analysis.roles
-        }
-        data = {role: platform_data(store, overview, one) if one else None for role, one in platforms.items()}
-        result = analysis.run(Inputs(overview.details, data), settings, portion(progress, 0, 0.95))
-        simulated = any(
-            source.simulated for one in platforms.values() if one for source in overview.sources_in_use(one)
-        )
-        if simulated:
-            result.warnings.insert(0, "These results come from simulated data, not from measurements.")
-        inputs = {role: one.name if one else None for role, one in platforms.items()}
-        run = Run(
-            0,
-            name,
-            now(),
-            __version__,
-            settings.model_dump(mode="json"),
-            inputs,
-            overview.fingerprint(inputs),
-            simulated,
-        )
+        run, result = compute_run(store, read_overview(store), name, values, portion(progress, 0, 0.95))
         progress(0.95, "Saving the run")
         with store.transaction():
-            run = runs.save_run(store, run, result)
-            catalogue.write_log(store, "run", f"Run {run.id}: {analysis.title}.")
-        return read_run(store, overview, run)
+            run, overview = runs.save_run(store, run, result), read_overview(store)
+            if result.series and (tower := run.inputs["tower_platform"]):
+                give_to_tower(store, overview, overview.platform(tower), run, title, result.series)
+            catalogue.write_log(store, "run", f"Run {run.id}: {title}.")
+        return read_run(store, read_overview(store), run)
+
+
+def is_out_of_date(overview: Overview, run: Run) -> bool:
+    """Unlike the overview's own answer, this also looks at a run's raw folder."""
+    if fingerprint := run.inputs.get(RAW_FILES):
+        from app.raw_files.memory import folder_has_changed
+
+        if folder_has_changed(fingerprint, run.settings["files"]):
+            return True
+    return overview.is_out_of_date(run)
 
 
 def read_run(store: Store, overview: Overview, run: Run) -> LoadedRun:
-    scene = Scene(runs.load_result(store, run.id), overview.details.zone, read_streets(store), run.simulated)
-    return LoadedRun(run, scene, overview.is_out_of_date(run))
+    result, tower = runs.load_result(store, run.id), run.inputs.get("tower_platform")
+    areas = read_source_areas(store, overview, tower) if "route" in result.layers else []
+    scene = Scene(result, overview.details.zone, read_streets(store), run.simulated, areas)
+    return LoadedRun(run, scene, is_out_of_date(overview, run))
 
 
 def load_run(path: Path, run_id: int) -> LoadedRun:

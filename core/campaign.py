@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass, field
 from datetime import tzinfo
-from typing import Any, Literal
+from typing import Any, Final, Literal
 
 from core.errors import CampaignProblem
 from core.times import parse_zone
 
 PlatformKind = Literal["mobile", "tower", "station"]
+DERIVED: Final = "derived"
 PUFF_MARKER = "Puff test"
 PLATFORM_KINDS: tuple[PlatformKind, ...] = ("mobile", "tower", "station")
 
@@ -77,11 +78,14 @@ class SeriesInfo:
 
 @dataclass(frozen=True)
 class Source:
-    """One imported file or one recording. `spans` are its unbroken stretches, before any lag."""
+    """An imported file, a recording, or what the analysis named by `format` derived.
+
+    `spans` are its unbroken stretches, before any lag.
+    """
 
     id: int
     platform_id: int
-    kind: Literal["file", "recording"]
+    kind: Literal["file", "recording", "derived"]
     name: str
     format: str
     sha256: str
@@ -134,6 +138,7 @@ class LayerInfo:
     format: str
     sha256: str
     simulated: bool
+    options: dict[str, Any]
 
 
 @dataclass(frozen=True)

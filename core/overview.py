@@ -7,8 +7,19 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from core.analysis.registry import ANALYSES, find_analysis
-from core.analysis.result import Run
-from core.campaign import Details, Edit, LayerInfo, LogEntry, MarkedRound, Platform, RecordingInfo, SeriesInfo, Source
+from core.analysis.result import RAW_FILES, Run
+from core.campaign import (
+    DERIVED,
+    Details,
+    Edit,
+    LayerInfo,
+    LogEntry,
+    MarkedRound,
+    Platform,
+    RecordingInfo,
+    SeriesInfo,
+    Source,
+)
 from core.edits import LEAVE_OUT, clock_shift, is_left_out
 from core.errors import CampaignProblem
 from core.platform_data import series_title
@@ -57,6 +68,12 @@ class Overview:
         latest = {run.analysis: run for run in self.runs}
         return [latest[name] for name in ANALYSES if name in latest]
 
+    def latest_run(self, analysis: str, tower: str | None) -> Run | None:
+        own = (
+            run for run in reversed(self.runs) if (run.analysis, run.inputs.get("tower_platform")) == (analysis, tower)
+        )
+        return next(own, None)
+
     def sources_of(self, platform: Platform) -> list[Source]:
         return [source for source in self.sources if source.platform_id == platform.id]
 
@@ -86,26 +103,44 @@ class Overview:
     def variable_labels(self, source: Source) -> list[str]:
         return [series_title((info.variable, info.height)) for info in self.series_of(source)]
 
-    def fingerprint(self, inputs: Mapping[str, str | None]) -> str:
-        """Changes whenever anything does that an analysis of the platforms named in `inputs` can see."""
+    def sources_seen(self, platform: Platform, analysis: str, inputs: Mapping[str, str | None]) -> list[Source]:
+        """An analysis sees only the derived series that it declares, and none at all when it reads raw files."""
+        derived = find_analysis(analysis).series_from
+        sources = [] if RAW_FILES in inputs else self.sources_in_use(platform)
+        return [source for source in sources if source.kind != DERIVED or source.format in derived]
+
+    def fingerprint(self, analysis: str, inputs: Mapping[str, str | None]) -> str:
+        """Changes whenever anything does that the analysis can see of the platforms named in `inputs`."""
         seen: list[object] = [self.details.timezone, self.details.country]
+        seen += [(one.kind, one.sha256, one.options) for one in self.layers if one.kind in find_analysis(analysis).maps]
         for platform in self.platforms:
             if platform.name in inputs.values():
-                edits = [edit for edit in self.edits_of(platform) if edit.undone is None]
+                sources = self.sources_seen(platform, analysis, inputs)
+                reached = {source.id for source in sources} | ({None} if sources else set())
+                edits = [edit for edit in self.edits_of(platform) if edit.undone is None and edit.source_id in reached]
                 seen += [
                     asdict(platform),
-                    [(source.sha256, source.options, source.rows) for source in self.sources_in_use(platform)],
+                    [(source.sha256, source.options, source.rows) for source in sources],
                     [(edit.kind, edit.source_id, edit.parameters) for edit in edits if edit.kind != LEAVE_OUT],
                     [asdict(one) for one in self.rounds_of(platform)],
                 ]
         return hashlib.sha256(json.dumps(seen, sort_keys=True).encode()).hexdigest()
 
+    def _stands_on_old_runs(self, run: Run) -> bool:
+        for analysis in run.inputs.keys() & ANALYSES.keys():
+            used = self.run(int((run.inputs[analysis] or "").removeprefix("run ")))
+            latest = self.latest_run(analysis, used.inputs.get("tower_platform")) or used
+            if self.is_out_of_date(used) or latest.settings != used.settings:
+                return True
+        return False
+
     def is_out_of_date(self, run: Run) -> bool:
-        roles = find_analysis(run.analysis).roles if run.analysis in ANALYSES else ()
+        if run.analysis not in ANALYSES:
+            return False
         gained = any(
             platform.kind == role.kind
-            for role in roles
+            for role in find_analysis(run.analysis).roles
             if run.inputs.get(role.setting) is None
             for platform in (self.platforms_with(role.variables) if role.variables else self.platforms)
         )
-        return gained or self.fingerprint(run.inputs) != run.fingerprint
+        return gained or self.fingerprint(run.analysis, run.inputs) != run.fingerprint or self._stands_on_old_runs(run)

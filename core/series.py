@@ -212,7 +212,7 @@ class Block:
     ends: Times | None
     channels: list[Channel]
 
-    def take(self, rows: Mask) -> "Block":
+    def take(self, rows: Mask | Integers) -> "Block":
         channels = [replace(one, values=one.values[rows], flags=one.flags[rows]) for one in self.channels]
         return Block(self.times[rows], None if self.ends is None else self.ends[rows], channels)
 

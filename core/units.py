@@ -41,6 +41,8 @@ _UNITS = (
     Unit("torr", "pressure", 101.325 / 760, spellings="mmhg"),
     Unit("inHg", "pressure", 3.386389),
     Unit("m/s", "speed", spellings="mps meters/second"),
+    Unit("cm/s", "speed", 0.01),
+    Unit("m²/s²", "squared speed"),
     Unit("km/h", "speed", 1 / 3.6, spellings="kmh kph"),
     Unit("knots", "speed", 1852 / 3600, spellings="knot kn kt kts"),
     Unit("mph", "speed", 0.44704),

@@ -65,6 +65,7 @@ _GASES = {
     "c2h6": ("C₂H₆", -0.1, 100),
 }
 TRACE_GASES = tuple(_GASES)
+COVERS = ("road", "paved", "building", "industry", "vegetation", "soil", "water")  # what a land-cover class can be
 FORMULAS = {name: formula for name, (formula, _, _) in _GASES.items()} | {"h2o": "H₂O"}
 
 _TABLE = (
@@ -74,6 +75,7 @@ _TABLE = (
         for name, (formula, low, high) in _GASES.items()
     ),
     Variable("h2o", "H₂O", "mmol/mol", -0.5, 80, "gas"),
+    Variable("h2o_dry", "H₂O, per dry air", "mmol/mol", -0.5, 87, "gas"),
     Variable("co2_density", "CO₂ density", "mmol/m³", -0.1, 1300, "gas"),
     Variable("h2o_density", "H₂O density", "mmol/m³", -20, 3200, "gas"),
     *(Variable(f"{name}_flux", f"{FORMULAS[name]} flux", MOLAR_FLUX, -200, 500, "flux") for name in _GASES),
@@ -85,6 +87,7 @@ _TABLE = (
     Variable("sensible_heat_flux", "Sensible heat flux", ENERGY_FLUX, -500, 1200, "flux"),
     Variable("latent_heat_flux", "Latent heat flux", ENERGY_FLUX, -500, 1300, "flux"),
     Variable("co2_storage_flux", "CO₂ storage flux", MOLAR_FLUX, -200, 200, "flux"),
+    Variable("co2_flux_error", "Random error of the CO₂ flux", MOLAR_FLUX, 0, 500, "flux"),
     Variable("co2_flux_quality", "CO₂ flux quality", "0-1-2", 0, 2, "flux"),
     Variable("sensible_heat_flux_quality", "Sensible heat flux quality", "0-1-2", 0, 2, "flux"),
     Variable("latent_heat_flux_quality", "Latent heat flux quality", "0-1-2", 0, 2, "flux"),
@@ -93,6 +96,7 @@ _TABLE = (
     Variable("stability", "Stability (z − d)/L", "", -math.inf, math.inf, "flux"),
     Variable("air_temperature", "Air temperature", "°C", -70, 60, "weather"),
     Variable("sonic_temperature", "Sonic temperature", "°C", -70, 70, "weather"),
+    Variable("speed_of_sound", "Speed of sound", "m/s", 280, 375, "weather"),
     Variable("dew_point", "Dew point", "°C", -80, 45, "weather"),
     Variable("relative_humidity", "Relative humidity", "%", 0, 105, "weather"),
     Variable("air_pressure", "Air pressure", "kPa", 45, 110, "weather"),
@@ -106,6 +110,9 @@ _TABLE = (
     Variable("wind_v", "Wind along the sensor's V axis", "m/s", -75, 75, "weather"),
     Variable("wind_w", "Vertical wind", "m/s", -40, 40, "weather"),
     Variable("crosswind_sigma", "Crosswind standard deviation", "m/s", 0, 15, "weather"),
+    Variable("vertical_wind_sigma", "Vertical wind standard deviation", "m/s", 0, 10, "weather"),
+    Variable("crosswind_variance", "Crosswind variance", "m²/s²", 0, 225, "weather"),
+    Variable("vertical_wind_variance", "Vertical wind variance", "m²/s²", 0, 100, "weather"),
     Variable("boundary_layer_height", "Boundary-layer height", "m", 0, 6000, "weather"),
     Variable("precipitation", "Precipitation in the period", "mm", 0, 500, "weather"),
     Variable("rain_rate", "Rain rate", "mm/h", 0, 1000, "weather"),
@@ -123,12 +130,15 @@ _TABLE = (
     Variable("satellites", "Satellites", "", 0, 200, "position"),
     Variable("hdop", "GPS dilution of precision", "", 0, 100, "position"),
     Variable("traffic", "Traffic", "vehicles/h", 0, 1e6, "activity"),
-    Variable("road_fraction", "Road fraction", "", 0, 1, "activity"),
+    *(Variable(f"{cover}_fraction", f"{cover.capitalize()} fraction", "", 0, 1, "activity") for cover in COVERS),
     Variable("cell_temperature", "Cell temperature", "°C", -40, 90, "instrument"),
+    Variable("cell_inlet_temperature", "Temperature at the cell's inlet", "°C", -40, 90, "instrument"),
+    Variable("cell_outlet_temperature", "Temperature at the cell's outlet", "°C", -40, 90, "instrument"),
     Variable("cell_pressure", "Cell pressure", "kPa", 1, 130, "instrument"),
     Variable("flow_rate", "Sample flow", "L/min", -1, 100, "instrument"),
     Variable("supply_voltage", "Supply voltage", "V", 0, 60, "instrument"),
     Variable("status", "Instrument status", "", -math.inf, math.inf, "instrument"),
+    Variable("sonic_status", "Sonic's status", "", -math.inf, math.inf, "instrument"),
     Variable("valve", "Valve position", "", 0, 1024, "instrument"),
 )
 VARIABLES = {variable.name: variable for variable in _TABLE}

@@ -2,6 +2,7 @@
 
 import hashlib
 from dataclasses import asdict, replace
+from typing import Any
 
 from core.campaign import Details, Edit, LayerInfo, LogEntry, Platform
 from core.times import now
@@ -47,22 +48,42 @@ def set_undone(store: Store, edit_id: int, undone: bool) -> None:
 
 
 def layers(store: Store) -> list[LayerInfo]:
-    rows = store.database.query("SELECT id, name, kind, format, sha256, simulated FROM layers ORDER BY id")
-    return [LayerInfo(simulated=bool(row.pop("simulated")), **row) for row in rows]
+    rows = store.database.query("SELECT id, name, kind, format, sha256, simulated, options FROM layers ORDER BY id")
+    return [
+        LayerInfo(simulated=bool(row.pop("simulated")), options=codec.from_json(row.pop("options")), **row)
+        for row in rows
+    ]
 
 
 def layer_data(store: Store, layer_id: int) -> bytes:
     return codec.decompress(store.database.execute("SELECT data FROM layers WHERE id = ?", [layer_id]).fetchone()[0])
 
 
-def add_layer(store: Store, name: str, kind: str, format: str, data: bytes, simulated: bool) -> bool:
+def add_layer(
+    store: Store, name: str, kind: str, format: str, data: bytes, simulated: bool, options: dict[str, Any] | None = None
+) -> bool:
     """False if the campaign has this very layer already."""
     digest = hashlib.sha256(data).hexdigest()
     if any((layer.sha256, layer.kind) == (digest, kind) for layer in layers(store)):
         return False
-    row = {"name": name, "kind": kind, "format": format, "sha256": digest, "simulated": simulated, "options": "{}"}
+    row = {
+        "name": name,
+        "kind": kind,
+        "format": format,
+        "sha256": digest,
+        "simulated": simulated,
+        "options": codec.to_json(options or {}),
+    }
     store.database.table("layers").insert(row | {"data": codec.compress(data)})
     return True
+
+
+def remove_layer(store: Store, layer_id: int) -> None:
+    store.database.table("layers").delete(layer_id)
+
+
+def set_layer_options(store: Store, layer_id: int, options: dict[str, Any]) -> None:
+    store.database.table("layers").update(layer_id, {"options": codec.to_json(options)})
 
 
 def remove_layers(store: Store, kind: str) -> None:

@@ -107,3 +107,10 @@ def load_result(store: Store, run_id: int) -> Result:
         else:
             result.add_layer(_layer(kind, description | arrays))
     return result
+
+
+def load_layer(store: Store, run_id: int, name: str) -> Layer | None:
+    sql = "SELECT kind, description, arrays FROM run_parts WHERE run_id = ? AND name = ? AND kind != 'table'"
+    for kind, text, blob in store.database.execute(sql, [run_id, name]).fetchall():
+        return _layer(kind, codec.from_json(text) | codec.unpack_named(blob))
+    return None

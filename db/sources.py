@@ -4,15 +4,17 @@ from collections.abc import Iterable, Iterator
 from dataclasses import asdict, replace
 from typing import Any
 
-from core.campaign import Source
+from core.campaign import DERIVED, Source
 from db import codec
 from db.store import Store
 
 _JSON_FIELDS = ("options", "spans", "notes")
+_FROM_A_RUN = "run:"  # before an analysis's name, as the format of what it derived
 
 
 def _row(source: Source) -> dict[str, Any]:
-    return asdict(source) | {name: codec.to_json(getattr(source, name)) for name in _JSON_FIELDS}
+    derived = {"kind": "file", "format": _FROM_A_RUN + source.format} if source.kind == DERIVED else {}
+    return asdict(source) | derived | {name: codec.to_json(getattr(source, name)) for name in _JSON_FIELDS}
 
 
 def sources(store: Store) -> list[Source]:
@@ -20,6 +22,8 @@ def sources(store: Store) -> list[Source]:
     for row in store.database.query("SELECT * FROM sources ORDER BY id"):
         row |= {name: codec.from_json(row[name]) for name in _JSON_FIELDS}
         row |= {"simulated": bool(row["simulated"]), "spans": list(map(tuple, row["spans"]))}
+        if row["format"].startswith(_FROM_A_RUN):
+            row |= {"kind": DERIVED, "format": row["format"].removeprefix(_FROM_A_RUN)}
         found.append(Source(**row))
     return found
 

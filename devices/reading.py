@@ -54,7 +54,7 @@ def _recognise(text: Text, forced: str | None) -> _Recognised | None:
     return _Recognised(table_format.name, partial(table_format.read, text, layout), tuple(layout.names))
 
 
-def _open(file: InputFile, options: ReadOptions, remarks: Remarks, progress: Progress) -> _Recognised:
+def open_log(file: InputFile, options: ReadOptions, remarks: Remarks, progress: Progress = no_progress) -> _Recognised:
     if options.format is not None and options.format not in TITLES:
         raise ImportProblem(f"There is no format {options.format!r}. {suggestion(options.format, TITLES)}")
     if workbook.is_workbook(file):
@@ -112,7 +112,7 @@ class Reading:
     ) -> None:
         self.name, self.options = file.name, options
         self.remarks = Remarks()
-        self.format, self._read, names = _open(file, options, self.remarks, progress)
+        self.format, self._read, names = open_log(file, options, self.remarks, progress)
         # Files alike in this are from the same kind of instrument, set up the same way.
         self.signature = hashlib.sha256(repr([self.format, *map(key, names)]).encode()).hexdigest()[:20]
         self.timeline = Timeline(file.name, options, zone, self.remarks)

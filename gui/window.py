@@ -89,7 +89,7 @@ class MainWindow(QMainWindow):
         file.addSeparator()
         self._add(file, "&Import logs…", self.choose_logs, "Ctrl+I", always=False)
         self._add(file, "Import a &folder…", lambda: self.take_files(ask_for_folder(self)), always=False)
-        self._add(file, "Add &streets…", self._choose_streets, always=False)
+        self._add(file, "Add a map &layer…", self._choose_map, always=False)
         self._add(file, "&Merge another campaign…", self._choose_merge, always=False)
         self._not_while_recording += file.actions()
         file.addSeparator()
@@ -218,11 +218,11 @@ class MainWindow(QMainWindow):
                 lambda sentences: self.session.tell(" ".join(sentences)),
             )
 
-    def _choose_streets(self) -> None:
-        self.take_files(ask_to_open(self, "Add streets", [".geojson"]))
+    def _choose_map(self) -> None:
+        self.take_files(ask_to_open(self, "Add streets, land cover or heights", [".tif .tiff .geojson .shp"]))
 
     def take_files(self, paths: list[Path]) -> None:
-        """Open a campaign, or import logs and streets, asking for a campaign first if none is open."""
+        """Open a campaign, or import logs and maps, asking for a campaign first if none is open."""
         if self.session.is_recording:
             self.session.tell("Stop the recording before you open or import anything.")
         elif campaigns := [path for path in paths if path.suffix.lower() == ".fluxvan"]:

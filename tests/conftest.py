@@ -14,6 +14,13 @@ settings.register_profile("quick", max_examples=60, derandomize=True, deadline=N
 settings.load_profile("quick")
 
 
+@pytest.fixture(autouse=True)
+def own_cache(tmp_path_factory, monkeypatch):
+    """Finished work on raw files is remembered in the user's cache, which tests must neither use nor fill."""
+    folder = tmp_path_factory.mktemp("cache")
+    monkeypatch.setattr("app.raw_files.memory.user_cache_path", lambda name: folder)
+
+
 @pytest.fixture(scope="session")
 def data():
     """The folder of real files, which is not part of the project."""

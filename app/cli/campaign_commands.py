@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from app.cli.shared import PATH, ProgressLines, campaign_argument, given, json_option, print_columns, print_json, say
+from app.cli.shared import ProgressLines, campaign_argument, given, json_option, print_columns, print_json, say
 from core.errors import CampaignProblem
 
 if TYPE_CHECKING:
@@ -74,18 +74,8 @@ def note(campaign: Path, text: str) -> None:
     add_note(campaign, text)
 
 
-@click.command()
-@campaign_argument
-@click.argument("file", type=PATH)
-def streets(campaign: Path, file: Path) -> None:
-    """Add streets from GeoJSON, to draw on the maps."""
-    from app.campaigns import add_streets
-    from devices.files.input_file import InputFile
-
-    say("Streets added." if add_streets(campaign, InputFile.at(file)) else "The campaign has these streets already.")
-
-
 def _as_json(overview: "Overview") -> dict[str, Any]:
+    from app.running import is_out_of_date
     from core.edits import is_left_out, lag_of
     from core.times import iso
 
@@ -114,7 +104,7 @@ def _as_json(overview: "Overview") -> dict[str, Any]:
         "rig": overview.rig,
         "layers": [asdict(layer) for layer in overview.layers],
         "runs": [
-            asdict(run) | {"made": iso(run.made, zone), "out_of_date": overview.is_out_of_date(run)}
+            asdict(run) | {"made": iso(run.made, zone), "out_of_date": is_out_of_date(overview, run)}
             for run in overview.runs
         ],
         "log_book": [asdict(entry) | {"time": iso(entry.time, zone)} for entry in overview.log_book],
@@ -127,6 +117,8 @@ def _as_json(overview: "Overview") -> dict[str, Any]:
 def list_contents(campaign: Path, as_json: bool) -> None:
     """Show a campaign's platforms, sources and runs."""
     from app import campaigns
+    from app.map_layers import class_list
+    from app.running import is_out_of_date
     from core.edits import is_left_out, lag_of
     from core.times import readable
     from core.wording import counted
@@ -153,10 +145,14 @@ def list_contents(campaign: Path, as_json: bool) -> None:
             )
     if not overview.platforms:
         say("No platform yet. Add one with `fluxvan platform`.")
+    for number, layer in enumerate(overview.layers):
+        say("\n" * (number == 0) + f"Layer {layer.id}: {layer.name}, {layer.kind}")
+        for line in class_list(layer):
+            say(f"    {line}")
     if overview.runs:
         say()
     for run in overview.runs:
-        stale = ", out of date" if overview.is_out_of_date(run) else ""
+        stale = ", out of date" if is_out_of_date(overview, run) else ""
         say(f"Run {run.id}: {run.analysis}, {readable(run.made, zone)}{stale}")
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import click
 
-from app.cli import campaign_commands, file_commands, live_commands, result_commands, review_commands
+from app.cli import campaign_commands, file_commands, live_commands, map_commands, result_commands, review_commands
 from app.cli.shared import say
 from core.errors import FluxvanError
 from core.version import __version__
@@ -21,7 +21,7 @@ def cli() -> None:
     """
 
 
-for _module in (campaign_commands, file_commands, live_commands, result_commands, review_commands):
+for _module in (campaign_commands, file_commands, live_commands, map_commands, result_commands, review_commands):
     for _item in vars(_module).values():
         if isinstance(_item, click.Command):
             cli.add_command(_item)

@@ -1,12 +1,40 @@
 """Commands that read logs."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from app.cli import shared
 from app.cli.shared import PATH, ProgressLines, campaign_argument, json_option, print_columns, print_json, say
+
+if TYPE_CHECKING:
+    from devices.files.input_file import InputFile
+
+
+def _inspect_map(file: "InputFile", as_json: bool) -> None:
+    from app.map_layers import look_at_map
+    from devices.files.map_files import map_format
+
+    found = look_at_map(file)
+    if as_json:
+        columns = [
+            {"source": name, "variable": None, "unit": None, "mean": mean, "missing": None}
+            for name, mean in found.means.items()
+        ]
+        summary = {
+            "format": map_format(file.start(4)),
+            "rows": found.rows,
+            "start": None,
+            "end": None,
+            "columns": columns,
+        }
+        return print_json(summary | {"warnings": [], "crs": found.system, "bounds": found.bounds, "codes": found.codes})
+    west, east, south, north = found.bounds
+    say(f"A map of {found.size} in {found.system}, from {south:.4f}, {west:.4f} to {north:.4f}, {east:.4f}.")
+    print_columns(
+        (name or "Values", ", ".join(codes)[:90] if codes else "many values") for name, codes in found.codes.items()
+    )
 
 
 @click.command()
@@ -15,12 +43,15 @@ from app.cli.shared import PATH, ProgressLines, campaign_argument, json_option, 
 @shared.read_options
 @json_option
 def inspect(file: Path, member: str | None, as_json: bool, **options: Any) -> None:
-    """Show a log as Fluxvan reads it, before any conversion."""
+    """Show a log or a map as Fluxvan reads it, before any conversion."""
     from core.wording import counted, number
     from devices.files.gathering import one_file
+    from devices.files.map_files import is_map, map_file
     from devices.formats.registry import TITLES
     from devices.reading import inspect_file
 
+    if file.is_file() and is_map(found := map_file(file)):
+        return _inspect_map(found, as_json)
     summary = inspect_file(one_file(file, member), shared.to_read_options(**options), None, ProgressLines()).summary()
     if as_json:
         return print_json(summary)

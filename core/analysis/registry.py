@@ -13,6 +13,8 @@ ANALYSES = {
     "resistance": "core.resistance",
     "most": "core.most",
     "emission-factors": "core.emission_factors",
+    "eddy-covariance": "core.eddy_covariance",
+    "footprint": "core.footprint",
 }
 
 

@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from core.arrays import Floats, Times
 from core.maps.layers import Layer
 from core.times import readable
 from core.variables import FORMULAS
 from core.wording import number, with_unit
 
 TIME_COLUMNS = ("time", "start", "end")
+RAW_FILES = "raw_files"  # among a run's inputs
 
 
 @dataclass(frozen=True)
@@ -98,8 +100,20 @@ class Chart:
     subject: str = ""
 
 
+@dataclass(frozen=True)
+class TowerSeries:
+    """Averages by variable, in order of time, for other analyses. `site` fills what the tower's platform omits."""
+
+    starts: Times
+    ends: Times
+    columns: dict[str, Floats]
+    site: dict[str, float] = field(default_factory=dict)
+
+
 @dataclass
 class Result:
+    """`series` go to the tower, and `raw_fingerprint`, of any files outside the campaign, to the run's inputs."""
+
     findings: list[str] = field(default_factory=list)
     values: dict[str, Value] = field(default_factory=dict)
     tables: dict[str, Table] = field(default_factory=dict)
@@ -107,6 +121,8 @@ class Result:
     layers: dict[str, Layer] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     method: str = ""
+    series: TowerSeries | None = None
+    raw_fingerprint: str = ""
 
     def add_layer(self, layer: Layer) -> None:
         self.layers[layer.name] = layer
@@ -114,7 +130,7 @@ class Result:
 
 @dataclass(frozen=True)
 class Run:
-    """A stored result's label. `inputs` names the platform that played each role."""
+    """A stored result's label. `inputs` names each role's platform, any run that it built on, and its raw files."""
 
     id: int
     analysis: str

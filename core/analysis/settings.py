@@ -29,9 +29,13 @@ def setting(
     help: str = "",
     main: bool = False,
     empty: str = "",
+    path: bool = False,
 ) -> Any:
-    """Declare a setting. The form shows `main` ones and folds the rest; `empty` says what no value means."""
-    extra: dict[str, Any] = {"unit": unit, "limits": limits, "main": main, "empty": empty}
+    """Declare a setting. The form shows `main` ones and folds the rest; `empty` says what no value means.
+
+    A `path` names files outside the campaign.
+    """
+    extra: dict[str, Any] = {"unit": unit, "limits": limits, "main": main, "empty": empty, "path": path}
     bounds: dict[str, Any] = {"ge": limits[0], "le": limits[1]} if limits and not isinstance(default, tuple) else {}
     return Field(default, title=label, description=help, json_schema_extra=extra, **bounds)
 
@@ -50,6 +54,7 @@ class SettingInfo:
     limits: tuple[float, float] | None
     main: bool
     empty: str
+    path: bool
 
     @property
     def name(self) -> str:

@@ -13,12 +13,13 @@ from core.maps.projection import Projection
 
 ZONE = ZoneInfo("Europe/Berlin")
 PROJECTION = Projection(32632)
-_CORNER = 570_010.0, 5_790_010.0  # UTM; streets then run through the middle of 20 m cells
+CORNER = 570_010.0, 5_790_010.0  # UTM; streets then run through the middle of 20 m cells
 AVENUES = np.array([0, 100, 200, 280, 400, 500, 600, 720, 800, 900], float)  # x of streets that run north
 STREETS = np.array([0, 80, 200, 300, 400, 500, 580, 700], float)  # y of streets that run east
-_MAIN_AVENUE, _MAIN_STREET = 280.0, 200.0
-_PARK = 660.0, 450.0
-_CANAL = 870.0  # x
+MAIN_AVENUE, MAIN_STREET = 280.0, 200.0
+PARK = 660.0, 450.0
+TOWER = 450.0, 350.0
+CANAL = 870.0  # x
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ class HotSpot:
 
 
 HOT_SPOTS = (
-    HotSpot("main junction", _MAIN_AVENUE, _MAIN_STREET, 42),
+    HotSpot("main junction", MAIN_AVENUE, MAIN_STREET, 42),
     HotSpot("food street", 760, 580, 46),
     HotSpot("bus depot", 100, 500, 34),
 )
@@ -38,16 +39,16 @@ _HOT_SPOT_WIDTH = 24.0  # m, one standard deviation
 
 
 def to_degrees(x: Floats | float, y: Floats | float) -> tuple[Floats, Floats]:
-    return PROJECTION.to_degrees(np.add(x, _CORNER[0]), np.add(y, _CORNER[1]))
+    return PROJECTION.to_degrees(np.add(x, CORNER[0]), np.add(y, CORNER[1]))
 
 
 def from_degrees(latitude: Floats, longitude: Floats) -> tuple[Floats, Floats]:
     easting, northing = PROJECTION.to_metres(latitude, longitude)
-    return easting - _CORNER[0], northing - _CORNER[1]
+    return easting - CORNER[0], northing - CORNER[1]
 
 
 def tower() -> Platform:
-    latitude, longitude = to_degrees(450.0, 350.0)
+    latitude, longitude = to_degrees(*TOWER)
     return Platform("tower", "tower", round(float(latitude), 6), round(float(longitude), 6), 30.0, 7.0, 0.9)
 
 
@@ -75,19 +76,19 @@ def activity(times: Times) -> Floats:
 
 
 def _greenery(x: Floats, y: Floats) -> Floats:
-    return 0.25 + 0.75 * _bell(np.hypot(x - _PARK[0], 1.3 * (y - _PARK[1])), 85)
+    return 0.25 + 0.75 * _bell(np.hypot(x - PARK[0], 1.3 * (y - PARK[1])), 85)
 
 
 def co2_flux(x: Floats, y: Floats, activity: Floats, sunshine: Floats) -> Floats:
     """[µmol m⁻² s⁻¹]"""
-    roads = 7 * _bell(x - _MAIN_AVENUE, 35) + 8 * _bell(y - _MAIN_STREET, 35)
+    roads = 7 * _bell(x - MAIN_AVENUE, 35) + 8 * _bell(y - MAIN_STREET, 35)
     spots = sum(spot.peak * _bell(np.hypot(x - spot.x, y - spot.y), _HOT_SPOT_WIDTH) for spot in HOT_SPOTS)
     return 5 + activity * (9 + roads + spots) - 14 * sunshine * _greenery(x, y)
 
 
 def h2o_flux(x: Floats, y: Floats, activity: Floats, sunshine: Floats) -> Floats:
     """[mmol m⁻² s⁻¹]"""
-    return 0.2 + 0.1 * activity + sunshine * (0.9 + 3.4 * _greenery(x, y) + 1.6 * _bell(x - _CANAL, 45))
+    return 0.2 + 0.1 * activity + sunshine * (0.9 + 3.4 * _greenery(x, y) + 1.6 * _bell(x - CANAL, 45))
 
 
 def area_means(times: Times) -> tuple[Floats, Floats]:

@@ -6,6 +6,7 @@ from core.analysis.contract import Analysis, Inputs, Painter, Role
 from core.analysis.result import Result
 from core.emission_factors import narrative
 from core.emission_factors.factors import Factors
+from core.emission_factors.footprint_areas import with_footprint_areas
 from core.emission_factors.record import build_record
 from core.emission_factors.settings import EmissionSettings
 from core.emission_factors.tables import all_tables
@@ -14,7 +15,11 @@ from core.progress import Progress, no_progress
 
 def run(inputs: Inputs, settings: EmissionSettings, progress: Progress = no_progress) -> Result:
     progress(0, "Filtering the fluxes")
+    areas: list[str] = []
+    if settings.areas != "typed":
+        settings, *areas = with_footprint_areas(settings, inputs.earlier("footprint"))
     record = build_record(inputs, settings)
+    record.notes.extend(areas)
     progress(0.2, "Fitting the factors")
     found = Factors(record, settings)
     progress(0.6, "Testing their sensitivity")

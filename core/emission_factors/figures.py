@@ -1,15 +1,12 @@
 """The figures of an emission-factor result, after Figs. 4 to 7 of the paper."""
 
-from typing import cast
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.projections.polar import PolarAxes
 
 from core.analysis.contract import Painter, Scene
 from core.emission_factors.tables import PER_AREA, POLAR_STEP
-from core.report.drawing import PALETTE
+from core.report.drawing import PALETTE, wind_axes
 from core.variables import MOLAR_FLUX
 from core.wording import number
 
@@ -22,7 +19,7 @@ def polar(figure: Figure, scene: Scene, subject: str) -> None:
     fastest = int(np.percentile(np.repeat(rows["wind_speed"], rows["periods"]), 99.5)) + 1
     rows = rows[rows["wind_speed"] < fastest]
     for index, name in enumerate(names, start=1):
-        axes = cast(PolarAxes, figure.add_subplot(1, len(names), index, projection="polar"))
+        axes = wind_axes(figure, 1, len(names), index)
         cells = np.full((fastest, 360 // POLAR_STEP), np.nan)
         cells[rows["wind_speed"].astype(int), (rows["direction"] // POLAR_STEP).astype(int)] = rows[name]
         low, high = np.nanpercentile(rows[name], [3, 97])
@@ -44,9 +41,6 @@ def polar(figure: Figure, scene: Scene, subject: str) -> None:
                     size=8,
                     backgroundcolor="white",
                 )
-        axes.set_theta_zero_location("N")
-        axes.set_theta_direction(-1)
-        axes.set_xticks(np.radians([0, 90, 180, 270]), "NESW")
         axes.set_yticks([fastest / 2, fastest], [f"{fastest / 2:g}", f"{fastest} m/s"], size=8)
         figure.colorbar(mesh, ax=axes, label=table.headings[name].title, shrink=0.8, extend="both")
 

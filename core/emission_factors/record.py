@@ -9,7 +9,6 @@ import pandas as pd
 from core.analysis.contract import Inputs
 from core.arrays import Floats, Mask
 from core.daily_cycle import civil
-from core.emission_factors.sectors import Sector, parse_sectors
 from core.emission_factors.settings import EmissionSettings, Filters, Traffic
 from core.errors import MissingInput
 from core.periods import Periods
@@ -17,6 +16,7 @@ from core.platform_data import PlatformData
 from core.public_holidays import holiday_numbers
 from core.series import Series
 from core.times import HOUR, MINUTE
+from core.wind_sectors import Sector, parse_sectors
 from core.wording import counted, listed
 
 

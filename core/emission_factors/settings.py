@@ -5,7 +5,7 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from core.analysis.settings import Settings, setting
-from core.emission_factors.sectors import parse_sectors
+from core.wind_sectors import parse_sectors
 from core.wording import listed
 
 _HOURS, _AREA = (0, 24), (1e-4, 1e5)
@@ -106,6 +106,12 @@ class EmissionSettings(Settings):
         help="Such as east:45-100,south:100-225. Other directions are left out.",
         main=True,
         empty="all round",
+    )
+    areas: Literal["typed", "footprint", "footprint-by-use"] = setting(
+        "typed",
+        "Areas",
+        help="Those not typed can come from the tower's latest footprint run; by use, each activity gets its own.",
+        main=True,
     )
     traffic: Traffic = setting(Traffic(), "Traffic")
     industry: Industry = setting(Industry(), "Industry")

@@ -1,10 +1,11 @@
 """What can be drawn on a map: a grid of values, lines and named points."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from core.arrays import Floats, Integers
+from core.campaign import Platform
 from core.maps.grid import Grid
 from core.wording import number
 
@@ -21,6 +22,8 @@ class GridLayer:
     values: Floats
     in_report: bool = True
     marks: str = ""  # the name of a point layer that belongs on top of this one
+    outlines: str = ""  # likewise, of a line layer
+    peaked: bool = False  # a few cells hold most of it, so its colours must reach the highest
 
     @property
     def bounds(self) -> tuple[float, float, float, float]:
@@ -28,6 +31,10 @@ class GridLayer:
         east, north = self.grid.centres(self.cells)
         half = self.grid.size / 2
         return east.min() - half, east.max() + half, north.min() - half, north.max() + half
+
+    @property
+    def colour_range(self) -> tuple[float, float]:
+        return (0.0, float(np.percentile(self.values, 99.9))) if self.peaked else colour_range(self.values)
 
     def sample(self, easting: Floats, northing: Floats) -> Floats:
         cells = self.grid.cell_of(easting, northing)
@@ -57,18 +64,31 @@ class GridLayer:
 
 @dataclass(frozen=True)
 class LineLayer:
-    """Lines in degrees, with NaN between one and the next."""
+    """Lines in degrees, with NaN between one and the next. If there are `labels`, each line has one."""
 
     name: str
     title: str
     latitude: Floats
     longitude: Floats
+    labels: list[str] = field(default_factory=list)
 
     def lines(self) -> list[Floats]:
         """Each line as rows of longitude and latitude."""
         points = np.column_stack([self.longitude, self.latitude])
         parts = np.split(points, np.flatnonzero(np.isnan(self.latitude)))
         return [line for part in parts if len(line := part[~np.isnan(part[:, 1])]) > 1]
+
+    def label_places(self) -> list[tuple[str, float, float]]:
+        """Each label once, with a latitude and longitude: on the side where nested rings lie farthest apart."""
+        longest = dict(sorted(zip(self.labels, self.lines(), strict=False), key=lambda pair: len(pair[1])))
+        if not longest:
+            return []
+        middle = longest[self.labels[0]].mean(axis=0)
+        scale = np.cos(np.radians(middle[1])), 1
+        outermost = max(longest.values(), key=lambda line: np.ptp(line, axis=0).sum())
+        heading = (outermost.mean(axis=0) - middle) * scale + (0, 1e-9)
+        tips = {label: line[np.argmax(line * scale @ heading)] for label, line in longest.items()}
+        return [(label, tip[1], tip[0]) for label, tip in tips.items()]
 
 
 @dataclass(frozen=True)
@@ -85,7 +105,14 @@ class PointLayer:
 
 Layer = GridLayer | LineLayer | PointLayer
 
+SOURCE_AREAS = "source_areas"  # the name of a footprint's contours
 COLOUR_MAP = "viridis"  # even in lightness, and safe for the common kinds of colour blindness
+
+
+def tower_layer(*towers: Platform) -> PointLayer:
+    latitude, longitude = np.array([(one.latitude, one.longitude) for one in towers], float).T
+    labels = ["T"] if len(towers) == 1 else [one.name for one in towers]
+    return PointLayer("tower", "Tower", latitude, longitude, labels, [f"Tower: {one.name}" for one in towers])
 
 
 def colour_range(values: Floats) -> tuple[float, float]:

@@ -49,3 +49,21 @@ class Projection:
         """Latitude and longitude."""
         longitude, latitude = transform(self.epsg, _WGS84, easting, northing)
         return latitude, longitude
+
+
+@dataclass(frozen=True)
+class Place:
+    """A point in its own UTM zone. `true_north` is the bearing of north on that zone's grid [°]."""
+
+    projection: Projection
+    easting: float
+    northing: float
+    true_north: float
+
+    @classmethod
+    def at(cls, latitude: float, longitude: float, projection: Projection | None = None) -> "Place":
+        projection = projection or Projection.around(latitude, longitude)
+        east, north = projection.to_metres([latitude, latitude - 1e-3 * np.copysign(1, latitude)], [longitude] * 2)
+        return cls(
+            projection, float(east[0]), float(north[0]), float(np.degrees(np.arctan(np.diff(east) / np.diff(north)))[0])
+        )

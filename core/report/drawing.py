@@ -3,18 +3,22 @@
 import io
 import threading
 from datetime import tzinfo
+from typing import cast
 
 import numpy as np
 from cycler import cycler
 from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
-from matplotlib.ticker import MaxNLocator
+from matplotlib.projections.polar import PolarAxes
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 
 from core.analysis.contract import Painter, Scene
-from core.maps.layers import COLOUR_MAP, GridLayer, PointLayer, colour_range, scale_bar_length
+from core.arrays import Times
+from core.maps.layers import COLOUR_MAP, GridLayer, LineLayer, PointLayer, colour_range, scale_bar_length
 from core.times import zone_name
 
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")  # Okabe and Ito's, colour-blind safe
@@ -28,6 +32,7 @@ _STYLE = {
     "legend.frameon": False,
     "text.parse_math": False,  # a $ in a user's name is a dollar sign
 }
+_SOURCE_AREA_COLOUR = PALETTE[3]
 _HALO = [withStroke(linewidth=2.5, foreground="white")]
 _drawing = threading.Lock()  # matplotlib's style and font cache are global
 
@@ -47,6 +52,45 @@ def hour_axis(axes: Axes, zone: tzinfo) -> None:
     hours = range(0, 25, 3)
     axes.set_xticks(hours, [f"{hour:02}:00" for hour in hours])
     axes.set(xlim=(0, 24), xlabel=f"Time of day ({zone_name(zone)})")
+
+
+def time_axis(axes: Axes, starts: Times, ends: Times, zone: tzinfo) -> np.ndarray:
+    """Labels the axis in `zone`, and returns the periods' middles to plot against."""
+    locator = AutoDateLocator(zone)
+    axes.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator, zone))
+    first, last = np.array([starts[0], ends[-1]], "datetime64[us]")
+    axes.set(xlim=(first, last), xlabel=f"Time ({zone_name(zone)})")
+    return ((starts + ends) // 2).astype("datetime64[us]")
+
+
+def log_axis(axes: Axes, which: str) -> None:
+    """With plain numbers, as the usual labels need mathematical text."""
+    axes.set(**{f"{which}scale": "log"})
+    axis = axes.xaxis if which == "x" else axes.yaxis
+    low, high = axis.get_view_interval()
+    axis.set_major_locator(LogLocator(subs=(1,) if high > 300 * low else (1, 2, 5)))
+    axis.set(major_formatter=StrMethodFormatter("{x:g}"), minor_formatter=NullFormatter())
+
+
+def wind_axes(figure: Figure, *place: int) -> PolarAxes:
+    """North at the top, and clockwise."""
+    axes = cast(PolarAxes, figure.add_subplot(*place, projection="polar"))
+    axes.set_theta_zero_location("N")
+    axes.set_theta_direction(-1)
+    axes.set_xticks(np.radians([0, 90, 180, 270]), "NESW")
+    return axes
+
+
+def draw_outlines(axes: Axes, lines: LineLayer, grid: GridLayer, colour: str = "black") -> None:
+    to_metres = grid.grid.projection.to_metres
+    axes.plot(
+        *(np.where(np.isfinite(one), one, np.nan) for one in to_metres(lines.latitude, lines.longitude)),
+        color=colour,
+        linewidth=0.9,
+    )
+    for label, latitude, longitude in lines.label_places():
+        x, y = map(float, to_metres(latitude, longitude))
+        axes.text(x, y, label, size=7.5, ha="center", va="center", path_effects=_HALO, clip_on=True)
 
 
 def _draw_points(axes: Axes, layer: PointLayer, grid: GridLayer, spacing: float) -> None:
@@ -81,6 +125,29 @@ def _draw_scale_and_north(axes: Axes, west: float, width: float) -> None:
     axes.text(0.97, 0.04, "N ↑", ha="right", va="center", fontsize=8, transform=axes.transAxes, path_effects=_HALO)
 
 
+def draw_furniture(
+    axes: Axes,
+    scene: Scene,
+    layer: GridLayer,
+    frame: tuple[float, ...],
+    marks: str = "",
+    streets: bool = True,
+    label_offset: float = 0.03,
+) -> None:
+    """Streets, tower, scale bar and north on a map of `frame`: west, east, south and north [m]."""
+    west, east, south, north = frame
+    for lines in scene.streets if streets else ():
+        axes.plot(
+            *layer.grid.projection.to_metres(lines.latitude, lines.longitude), color="0.7", linewidth=0.4, alpha=0.6
+        )
+    for name in ("tower", marks):
+        if isinstance(points := scene.result.layers.get(name), PointLayer):
+            _draw_points(axes, points, layer, label_offset * (east - west))
+    _draw_scale_and_north(axes, west, east - west)
+    axes.set(xlim=(west, east), ylim=(south, north), xticks=[], yticks=[])
+    axes.spines[:].set_visible(False)
+
+
 def draw_maps(
     figure: Figure, scene: Scene, panels: dict[str, GridLayer], label: str, marks: bool = True, isolines: bool = False
 ) -> None:
@@ -100,15 +167,10 @@ def draw_maps(
         if isolines and min(image.shape) > 1 and np.ptp(layer.values) > 0:
             levels = MaxNLocator(4).tick_values(scale.vmin or 0, scale.vmax or 0)
             axes.contour(image, levels, origin="lower", extent=extent, colors="white", linewidths=0.4, alpha=0.7)
-        for streets in scene.streets:
-            x, y = layer.grid.projection.to_metres(streets.latitude, streets.longitude)
-            axes.plot(x, y, color="0.7", linewidth=0.4, alpha=0.6)
-        for name in ("tower", layer.marks if marks else ""):
-            if isinstance(points := scene.result.layers.get(name), PointLayer):
-                _draw_points(axes, points, layer, 0.02 * len(panels) * width if len(panels) > 1 else 0.03 * width)
-        _draw_scale_and_north(axes, west, width)
-        axes.set(title=title, xlim=(west, west + width), ylim=(south, south + height), xticks=[], yticks=[])
-        axes.set_facecolor("#dde1e7")
-        axes.spines[:].set_visible(False)
+        for lines in scene.source_areas if marks else ():
+            draw_outlines(axes, lines, layer, _SOURCE_AREA_COLOUR)
+        frame, offset = (west, west + width, south, south + height), max(0.02 * len(panels), 0.03)
+        draw_furniture(axes, scene, layer, frame, layer.marks if marks else "", label_offset=offset)
+        axes.set(title=title, facecolor="#dde1e7")
     figure.set_layout_engine("compressed")
     figure.colorbar(shown, ax=row, label=label, extend="both", shrink=0.95)

@@ -18,7 +18,7 @@ import resources
 from core.analysis.contract import Scene
 from core.arrays import Floats, Integers
 from core.maps.geojson import to_geojson
-from core.maps.layers import COLOUR_MAP, GridLayer, LineLayer, PointLayer, colour_range, scale_labels
+from core.maps.layers import COLOUR_MAP, GridLayer, LineLayer, PointLayer, scale_labels
 from core.maps.projection import transform
 from core.wording import with_unit
 
@@ -51,14 +51,14 @@ def _overlay(layer: GridLayer) -> tuple[str, _Bounds]:
     """The grid as the address of a PNG, and its corners."""
     values, bounds = layer.raster(_MOST_PIXELS // 2)
     rows, columns, corners = _warp(layer.grid.projection.epsg, bounds, values.shape)
-    framed = Normalize(*colour_range(layer.values))(np.pad(values, 1, constant_values=np.nan))
+    framed = Normalize(*layer.colour_range)(np.pad(values, 1, constant_values=np.nan))
     picture = io.BytesIO()
     Image.fromarray(colormaps[COLOUR_MAP](framed, bytes=True)[rows, columns]).save(picture, "png")
     return f"data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}", corners
 
 
 def _legend(layer: GridLayer, simulated: bool) -> str:
-    low, high = colour_range(layer.values)
+    low, high = layer.colour_range
     colours = ",".join(to_hex(colour) for colour in colormaps[COLOUR_MAP](np.linspace(0, 1, 12)))
     ticks = "".join(f"<span>{text}</span>" for text in scale_labels(low, high))
     return (
@@ -110,12 +110,15 @@ def web_map(scene: Scene, only: str | None = None) -> str:
     for streets in scene.streets:
         _add_lines(chart, streets, f"Streets: {streets.title}", "#aaaaaa", True)
     hidden = {grid.marks for grid in layers if isinstance(grid, GridLayer)} - {grids[0].marks if grids else only}
+    for areas in scene.source_areas:
+        _add_lines(chart, areas, areas.title, "#cc79a7", True)
+    outlines = grids[0].outlines if grids else ""
     for layer in layers:
         if isinstance(layer, LineLayer):
-            _add_lines(chart, layer, layer.title, "#d55e00", not grids)
+            _add_lines(chart, layer, layer.title, "#d55e00", not grids or layer.name == outlines)
         elif isinstance(layer, PointLayer):
             _add_points(chart, layer, layer.name not in hidden)
-        if not grids and not isinstance(layer, GridLayer):
+        if not grids and not isinstance(layer, GridLayer) and len(layer.latitude):
             corners += _bounds(layer.latitude, layer.longitude)
     folium.LayerControl(collapsed=False).add_to(chart)
     chart.fit_bounds(_bounds(*np.array(corners).T), (20, 20), (260, 20), max_zoom=19)
@@ -126,7 +129,11 @@ def web_map(scene: Scene, only: str | None = None) -> str:
         f"</style><script>{_embedded(leaflet.BASE_DIR, 'leaflet.js')}</script>"
         f"<script>{_embedded(jquery.BASE_DIR, 'jquery.slim.min.js')}</script>"
     )
-    marks = {_inert(grid.title): _inert(scene.result.layers[grid.marks].title) for grid in grids if grid.marks}
+    marks = {
+        _inert(grid.title): _inert(scene.result.layers[name].title)
+        for grid in grids
+        if (name := grid.marks or grid.outlines)
+    }
     arguments = ", ".join([chart.get_name(), *(json.dumps(one).replace("</", "<\\/") for one in (legends, marks))])
     script = f"<script>{resources.text('web_map.js')}followBaseLayer({arguments});</script>"
     before, _, after = page.replace("</head>", f"{head}</head>", 1).rpartition("</html>")

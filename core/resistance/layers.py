@@ -7,7 +7,7 @@ import numpy as np
 
 from core.analysis.result import Chart, Result
 from core.arrays import Floats, Integers
-from core.maps.layers import GridLayer, PointLayer
+from core.maps.layers import GridLayer, PointLayer, tower_layer
 from core.physics.air import molar_latent_heat
 from core.resistance.ensembles import TIMES_OF_DAY, MeanMap, can_normalise, normalised_ensemble
 from core.resistance.survey import Survey, flux_unit
@@ -56,8 +56,7 @@ def add_site_layers(result: Result, survey: Survey) -> None:
     result.add_layer(survey.track.layer(round(survey.settings.max_gps_gap * SECOND)))
     tower = survey.tower.platform
     if tower.latitude is not None and tower.longitude is not None:
-        position = np.array([tower.latitude]), np.array([tower.longitude])
-        result.add_layer(PointLayer("tower", "Tower", *position, ["T"], [f"Tower: {tower.name}"]))
+        result.add_layer(tower_layer(tower))
 
 
 def list_charts(result: Result, survey: Survey) -> list[Chart]:

@@ -13,7 +13,7 @@ from devices.files import limits, workbook
 from devices.files.input_file import InputFile, check_packing
 
 
-def _is_clutter(parts: Iterable[str]) -> bool:
+def is_clutter(parts: Iterable[str]) -> bool:
     return any(part.startswith((".", "~$", "__MACOSX")) for part in parts)
 
 
@@ -28,7 +28,9 @@ def _open_member(path: Path, name: str) -> BinaryIO:
 def _members(file: InputFile, path: Path) -> list[InputFile]:
     with file.open() as stream:
         members = [one for one in zipfile.ZipFile(stream).infolist() if not one.is_dir()]
-    members = [one for one in members if not _is_clutter(PurePosixPath(one.filename).parts)]
+    members = [one for one in members if not is_clutter(PurePosixPath(one.filename).parts)]
+    if path.suffix.lower() == ".ghg":  # beside its log it holds metadata, and perhaps slow data and results
+        members = [one for one in members if one.filename.endswith(".data") and "biomet" not in one.filename][:1]
     check_packing(file.name, sum(one.file_size for one in members), file.size)
     if not members:
         raise ImportProblem(f"{file.name} is an empty archive. Pack it again.")
@@ -42,7 +44,7 @@ def _members(file: InputFile, path: Path) -> list[InputFile]:
 
 def _files_at(path: Path) -> Iterator[InputFile]:
     if path.is_dir():
-        inside = (one for one in path.rglob("*") if one.is_file() and not _is_clutter(one.relative_to(path).parts))
+        inside = (one for one in path.rglob("*") if one.is_file() and not is_clutter(one.relative_to(path).parts))
         for one in sorted(islice(inside, limits.FILES + 1)):
             if ".fluxvan" not in one.name.lower():
                 yield from (replace(file, among_others=True) for file in _files_at(one))

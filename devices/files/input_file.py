@@ -10,6 +10,8 @@ from typing import Any, BinaryIO, cast
 from zipfile import BadZipFile
 from zlib import error as ZlibError
 
+from isal.isal_zlib import error as IsalError
+
 from core.errors import ImportProblem
 from devices.files import limits
 
@@ -71,7 +73,7 @@ class InputFile:
         try:
             with self.opener() as stream:
                 yield stream
-        except (gzip.BadGzipFile, BadZipFile, EOFError, ZlibError):
+        except (gzip.BadGzipFile, BadZipFile, EOFError, ZlibError, IsalError):  # type: ignore[misc]
             raise ImportProblem(f"{self.name} is a damaged or incomplete archive. Copy it again.") from None
         except OSError as error:
             raise ImportProblem(

@@ -37,7 +37,7 @@ _CLOCK_PARTS = re.compile(
     re.IGNORECASE,
 )
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(Z|[+-]\d\d:?\d\d)?")
-_COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)(?:[T_ ]?(\d\d)(\d\d)(\d\d)?(Z)?)?(?:[.,]0*)?")
+_COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)(?:[T_ ]?(\d\d)(\d\d)(\d\d(?:\.\d+)?)?(Z)?)?(?:[.,]0*)?")
 _GROUPED = re.compile(r"(?:19|20)\d(?:[,.\s']\d{3}){3}")  # 202,401,311,230: a compact stamp shown as a number
 
 _NONE = np.iinfo(np.int64).min  # NaT
@@ -45,7 +45,7 @@ _EARLIEST, _LATEST = -20 * 365 * DAY, 130 * 365 * DAY  # about 1950 and 2100
 _SPREADSHEET_EPOCH = 25_569  # days from 30 December 1899 to 1970
 
 
-def _within_reason(microseconds: np.ndarray) -> Stamps:
+def within_reason(microseconds: np.ndarray) -> Stamps:
     sane = (microseconds > _EARLIEST) & (microseconds < _LATEST)
     return np.where(sane, microseconds, _NONE).view("datetime64[us]")
 
@@ -54,7 +54,7 @@ def from_epoch(numbers: Floats) -> Stamps:
     """Seconds or milliseconds since 1970, told apart by their size."""
     seconds = np.where(numbers > 1e11, numbers / 1000, numbers)
     sane = (seconds > 1e8) & (seconds < 5e9)
-    return _within_reason(np.where(sane, np.round(np.where(sane, seconds, 0) * 1e4).astype(np.int64) * 100, _NONE))
+    return within_reason(np.where(sane, np.round(np.where(sane, seconds, 0) * 1e4).astype(np.int64) * 100, _NONE))
 
 
 def is_serial(number: float) -> bool:
@@ -196,7 +196,7 @@ class StampParser:
         except (ValueError, TypeError):
             return None
         self._note_offsets(parsed.tz is not None, parsed.tz is None)
-        return _within_reason(parsed.as_unit("us").asi8)
+        return within_reason(parsed.as_unit("us").asi8)
 
     def _note_offsets(self, some_state: bool, some_omit: bool) -> None:
         if self._stamps_seen:
@@ -221,7 +221,7 @@ class StampParser:
         days = np.array([_day(text, self.order) for text in distinct_dates], dtype=np.int64)[date_codes]
         readable = (days != _NONE) & (parsed[:, 0] != _NONE)
         self._note_offsets(bool(parsed[readable, 1].any()), not parsed[readable, 1].all())
-        return _within_reason(np.where(readable, days + np.where(readable, parsed[:, 0], 0), _NONE))
+        return within_reason(np.where(readable, days + np.where(readable, parsed[:, 0], 0), _NONE))
 
     def _check_order(self, dates: list[str]) -> None:
         others: list[DateOrder] = [order for order in ("dmy", "mdy") if order != self.order]

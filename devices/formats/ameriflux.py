@@ -41,6 +41,8 @@ NAMES = names(
         "MO_LENGTH": "obukhov_length",
         "ZL": "stability",
         "V_SIGMA": "crosswind_sigma",
+        "W_SIGMA": "vertical_wind_sigma",
+        "FC_RANDUNC_HF": "co2_flux_error",
         "TA TA_EP": "air_temperature",
         "T_SONIC": "sonic_temperature",
         "T_DP TDEW": "dew_point",

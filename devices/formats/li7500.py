@@ -4,6 +4,7 @@ import numpy as np
 
 from core.flags import Flag
 from devices.files.mapping import names, recognise
+from devices.formats import fast_columns
 from devices.log import Log, Remarks, key
 from devices.tables.layout import Layout
 from devices.tables.table_format import TableFormat
@@ -31,6 +32,10 @@ def _recognise(layout: Layout) -> bool:
 def interpret(log: Log, remarks: Remarks) -> None:
     for column in log.columns:
         recognise(column, _NAMES.get(key(column.source)))
+    fast = fast_columns.meanings([one.source for one in log.columns], [one.unit for one in log.columns])
+    for column in log.columns:  # a sonic on the analyser's inputs, and an LI-7200's cell
+        if column.variable is None and (meaning := fast.get(column.source)) and not meaning.doubt:
+            column.variable = meaning.variable
     if (status := log.values_of("status")) is not None:
         bits = np.clip(np.nan_to_num(status, nan=_HEALTHY), 0, 2**31).astype(np.int64)
         log.flag_gases(bits & _HEALTHY != _HEALTHY, Flag.INSTRUMENT_FAULT)

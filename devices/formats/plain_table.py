@@ -6,7 +6,7 @@ from core.units import find_unit
 from core.variables import TRACE_GASES, VARIABLES
 from devices.files.conversion import doubt, unit_of
 from devices.files.mapping import names, split_name
-from devices.formats import eddypro, traffic
+from devices.formats import eddypro, fast_columns, traffic
 from devices.formats.ameriflux import grade_quality_flags
 from devices.log import Column, Log, Remarks, key
 from devices.tables.table_format import TableFormat
@@ -56,9 +56,22 @@ def _identify(column: Column) -> None:
         column.unit = column.unit or (known[1] if known[0] == "traffic" else None)
 
 
+def _identify_fast_columns(log: Log, remarks: Remarks) -> None:
+    """Beside three wind components, short names such as Ts leave no doubt."""
+    found = fast_columns.meanings([one.source for one in log.columns], [one.unit for one in log.columns])
+    for column in log.columns if fast_columns.has_wind(found) else ():
+        if (meaning := found.get(column.source)) and (column.variable is None or not meaning.doubt):
+            column.variable, column.left_out = meaning.variable, ""
+            column.unit = fast_columns.fitting_unit(meaning, column.values).symbol or None
+            if meaning.doubt and meaning.variable != "co2":
+                remarks.warn(f"{column.source} is read as {meaning.variable} (--map).")
+
+
 def interpret(log: Log, remarks: Remarks) -> None:
     for column in log.columns:
         _identify(column)
+    _identify_fast_columns(log, remarks)
+    for column in log.columns:
         # A name alone is too little to stop an import for; a stated unit that the values belie is not.
         if column.variable and (column.unit is None or unit_of(column) is None) and (problem := doubt(column)):
             column.variable, column.left_out = None, problem

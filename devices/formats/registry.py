@@ -18,11 +18,21 @@ from devices.formats import (
     plain_table,
     recording,
     toa5,
+    tob,
     traffic_transposed,
     wxt,
 )
 
-TEXT_FORMATS = (recording.FORMAT, gpx.FORMAT, nmea.FORMAT, wxt.FORMAT, gill.FORMAT, traffic_transposed.FORMAT)
+TEXT_FORMATS = (
+    tob.TOB1,
+    tob.TOB3,
+    recording.FORMAT,
+    gpx.FORMAT,
+    nmea.FORMAT,
+    wxt.FORMAT,
+    gill.FORMAT,
+    traffic_transposed.FORMAT,
+)
 TABLE_FORMATS = (
     picarro.FORMAT,
     lgr.FORMAT,

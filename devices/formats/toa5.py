@@ -14,11 +14,11 @@ def _recognise(layout: Layout) -> bool:
     return any(key(line[:20]).startswith("toa5") for line in layout.preamble)
 
 
-def _interpret(log: Log, remarks: Remarks) -> None:
+def interpret(log: Log, remarks: Remarks) -> None:
     is_easyflux = log.column("USTAR") is not None
     (ameriflux if is_easyflux else plain_table).interpret(log, remarks)
     if usual_step(np.sort(log.stamps.view(np.int64))) >= MINUTE:
         log.marks = "end"
 
 
-FORMAT = TableFormat("toa5", "Campbell TOA5 table", _recognise, _interpret, standard_time=True)
+FORMAT = TableFormat("toa5", "Campbell TOA5 table", _recognise, interpret, standard_time=True)

@@ -1,6 +1,6 @@
 """The protocols that Fluxvan records."""
 
-from core.campaign import Source
+from core.campaign import DERIVED, Source
 from core.errors import FluxvanError
 from core.wording import suggestion
 from devices.formats.registry import TITLES
@@ -29,4 +29,6 @@ def source_title(source: Source) -> str:
     """What a source is, in words, be it a file or a recording."""
     if source.kind == "recording" and source.format in PROTOCOLS:
         return f"{find_protocol(source.format).title}, recorded"
+    if source.kind == DERIVED:
+        return "Computed by an analysis"
     return TITLES.get(source.format, source.format)

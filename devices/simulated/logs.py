@@ -72,3 +72,36 @@ def plain_table(rows: pd.DataFrame) -> bytes:
         if name in rows
     }
     return str(rows.assign(**stamps).to_csv(index=False, float_format="%.6g", lineterminator="\n")).encode()
+
+
+_TOA5_COLUMNS = {
+    "wind_u": ("Ux", "m/s", 1.0),
+    "wind_v": ("Uy", "m/s", 1.0),
+    "wind_w": ("Uz", "m/s", 1.0),
+    "sonic_temperature": ("Ts", "C", 1.0),
+    "co2_density": ("co2", "mg/m^3", 44.01),
+    "h2o_density": ("h2o", "g/m^3", 0.018015),
+    "air_pressure": ("press", "kPa", 1.0),
+}
+
+
+def toa5_file(readings: pd.DataFrame, zone: tzinfo) -> bytes:
+    """A Campbell logger's fast table, in standard time."""
+    clock = standard_time(zone, to_datetime(readings["time"].iat[0]).year)
+    written = civil(readings["time"].to_numpy(), clock).tz_localize(None).to_numpy()
+    stamps = np.char.replace(np.datetime_as_string(written, "ms"), "T", " ")
+    columns = {variable: facts for variable, facts in _TOA5_COLUMNS.items() if variable in readings}
+    header = [
+        ["TOA5", "simulated", "CR3000", "0", "Fluxvan", "CPU:simulated.CR3", "0", "ts_data"],
+        ["TIMESTAMP", "RECORD", *(name for name, _, _ in columns.values())],
+        ["TS", "RN", *(unit for _, unit, _ in columns.values())],
+        ["", "", *["Smp"] * len(columns)],
+    ]
+    values = np.column_stack([readings[variable] * scale for variable, (_, _, scale) in columns.items()]).tolist()
+    shape = '"{}",{}' + ",{:.4f}" * len(columns)
+    lines = [",".join(f'"{cell}"' for cell in cells) for cells in header]
+    lines += [
+        shape.format(stamp, number, *row)
+        for number, (stamp, row) in enumerate(zip(stamps.tolist(), values, strict=True))
+    ]
+    return "\r\n".join([*lines, ""]).replace(",nan", ',"NAN"').encode()

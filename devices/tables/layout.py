@@ -63,7 +63,7 @@ class Layout:
         return {key(name) for name in self.names}
 
 
-def _clean_names(cells: list[str]) -> list[str]:
+def clean_names(cells: list[str]) -> list[str]:
     """Every column gets a name of its own."""
     seen: dict[str, int] = {}
     names = []
@@ -87,7 +87,7 @@ def _is_unit_row(cells: list[str]) -> bool:
 
 def layout_at(lines: list[str], index: int, separator: str, first_line: int = 1) -> Layout:
     """The table whose header is `lines[index]`."""
-    names = _clean_names(trimmed(split_line(lines[index], separator)) or [""])
+    names = clean_names(trimmed(split_line(lines[index], separator)) or [""])
     below = [
         (number, split_line(line, separator)) for number, line in enumerate(lines[index + 1 : index + 120], index + 1)
     ]

@@ -83,9 +83,14 @@ def _from_text(cells: pd.Series, decimal: str) -> Numbers:
     return Numbers(np.append(numbers, np.nan)[codes], int(np.array([*words, False])[codes].sum()), unit)
 
 
-def to_numbers(cells: pd.Series, decimal: str) -> Numbers:
-    numbers = Numbers(cells.to_numpy(float, copy=True)) if cells.dtype.kind in "fiub" else _from_text(cells, decimal)
-    values = numbers.values
+def blank_missing_codes(values: Floats) -> Floats:
+    """In place."""
     suspect = np.flatnonzero((values <= max(MISSING_CODES)) | (values > _ABSURD))
     values[suspect[np.isin(values[suspect], MISSING_CODES) | (np.abs(values[suspect]) > _ABSURD)]] = np.nan
+    return values
+
+
+def to_numbers(cells: pd.Series, decimal: str) -> Numbers:
+    numbers = Numbers(cells.to_numpy(float, copy=True)) if cells.dtype.kind in "fiub" else _from_text(cells, decimal)
+    blank_missing_codes(numbers.values)
     return numbers

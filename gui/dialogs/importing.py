@@ -7,7 +7,6 @@ from pathlib import Path
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QComboBox, QHeaderView, QProgressBar, QTreeWidgetItem, QWidget
 
-from app.campaigns import add_streets
 from app.importing import NO_OVERLAP, ImportRequest, Outcome, earlier_import, import_files, likely_platform_kind
 from core.campaign import PLATFORM_KINDS, PlatformKind
 from core.errors import FluxvanError, NotALog, OpenQuestion
@@ -17,10 +16,12 @@ from core.times import readable
 from core.wording import counted
 from devices.files.gathering import gather
 from devices.files.input_file import InputFile
+from devices.files.map_files import is_map, map_file
 from devices.formats.registry import TITLES
 from devices.options import ReadOptions
 from devices.reading import Reading, inspect_file
 from gui.dialogs.form_dialog import FormDialog
+from gui.dialogs.map_layer import add_maps
 from gui.dialogs.read_options import ReadOptionsPanel
 from gui.dialogs.remembered_choices import recall, remember
 from gui.session import Session
@@ -237,19 +238,22 @@ class ImportDialog(FormDialog):
         super().done(result)
 
 
-def _add_streets(file: InputFile, campaign: Path, progress: Progress) -> bool:
-    return add_streets(campaign, file)
-
-
 def start_import(parent: QWidget, session: Session, paths: list[Path]) -> None:
-    """A folder or an archive stands for the files in it, and GeoJSON for streets."""
+    """A folder or an archive stands for the files in it. Maps are added one by one, after any logs."""
 
-    def offer(files: list[InputFile]) -> None:
-        for file in (streets := [one for one in files if one.name.lower().endswith(".geojson")]):
-            session.change(
-                "Adding streets", partial(_add_streets, file), lambda _: session.tell("The streets are on the maps.")
-            )
-        if logs := [one for one in files if one not in streets]:
-            ImportDialog(parent, session, logs).open()
+    def sort_out(progress: Progress) -> tuple[list[InputFile], list[InputFile]]:
+        shapefiles = [path for path in paths if path.suffix.lower() == ".shp"]
+        others = [path for path in paths if path.with_suffix(".shp") not in shapefiles]
+        files = [*map(map_file, shapefiles), *(gather(others) if others else ())]
+        maps = [file for file in files if is_map(file)]
+        return [file for file in files if file not in maps], maps
 
-    session.read("Looking for logs", lambda _: gather(paths), offer)
+    def offer(found: tuple[list[InputFile], list[InputFile]]) -> None:
+        logs, maps = found
+        if not logs:
+            return add_maps(parent, session, maps)
+        dialog = ImportDialog(parent, session, logs)
+        dialog.finished.connect(lambda: add_maps(parent, session, maps))
+        dialog.open()
+
+    session.read("Looking for logs", sort_out, offer)

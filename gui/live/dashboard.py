@@ -53,7 +53,7 @@ class Dashboard(QWidget):
         self._alarm_strip.setObjectName("alarm")
         self.cards = [InstrumentCard(partial(self._open_terminal, one)) for one in recording.recorder.listeners]
         self.traces, self.map_panel = TraceStack(), LiveMapPanel()
-        self.map_panel.streets = recording.streets
+        self.map_panel.streets, self.map_panel.source_areas = recording.streets, recording.source_areas
         self._left = QStackedWidget()
         self._left.addWidget(self.traces)
         self._left.addWidget(self._tower_form())

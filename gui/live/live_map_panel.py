@@ -42,6 +42,7 @@ class LiveMapPanel(QWidget):
         tools = row((self.layer_box, 1), self.follow, self.tower_button)
         self.setLayout(column(tools, self.verdict, (self.map, 1), self.coverage, spacing=5))
         self.streets: list[LineLayer] = []
+        self.source_areas: list[LineLayer] = []
         self._projection: Projection | None = None
         self._chosen_by_hand = False
         self.layer_box.activated.connect(self._note_choice)
@@ -81,6 +82,7 @@ class LiveMapPanel(QWidget):
         if found.projection != self._projection:
             self._projection = found.projection
             self.map.show_streets(self.streets, found.projection)
+            self.map.show_outlines(self.source_areas, found.projection)
             self._centre(found.route[0][-1], found.route[1][-1], 2 * _AROUND, 2 * _AROUND)
         if self.follow.isChecked() and not np.isnan(found.position[0]):
             self._keep_in_view(*found.position)

@@ -28,6 +28,7 @@ from gui.widgets.basics import (
     show_text,
     tip,
 )
+from gui.widgets.file_choice import ask_for_folder
 from gui.widgets.result_view import ResultView
 from gui.widgets.settings_form import SettingsForm
 
@@ -74,7 +75,15 @@ class AnalysesPage(Page):
                 self._forms[name].add_helper(
                     button("Choose on a wind rose…", partial(self._choose_sectors, sectors), name="rose")
                 )
+            if files := self._forms[name].findChild(QLineEdit, "files"):
+                self._forms[name].add_helper(
+                    button("Choose the folder of raw files…", partial(self._choose_folder, files), name="folder")
+                )
         return self._forms[name]
+
+    def _choose_folder(self, edit: QLineEdit) -> None:
+        for folder in ask_for_folder(self, "The folder of raw files"):
+            edit.setText(str(folder))
 
     def _choose_sectors(self, edit: QLineEdit) -> None:
         path, tower = self.session.path, self.form.values().get("tower_platform")

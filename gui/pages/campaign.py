@@ -12,8 +12,9 @@ from PySide6.QtWidgets import (
 )
 
 from app.campaigns import add_note
-from core.campaign import Platform, Source
+from core.campaign import LayerInfo, Platform, Source
 from core.edits import is_left_out, lag_of
+from core.maps.sources import MAP_KINDS
 from core.times import readable
 from devices.protocols.registry import source_title
 from gui.dialogs.campaign import DetailsDialog
@@ -63,7 +64,7 @@ class CampaignPage(Page):
         self._stack.addWidget(self._empty)
         self._stack.addWidget(self._content)
         self.setLayout(column(header, (self._stack, 1), margin=MARGIN, spacing=12))
-        self._things: dict[QTreeWidgetItem | None, Platform | Source] = {}
+        self._things: dict[QTreeWidgetItem | None, Platform | Source | LayerInfo] = {}
         self.tree.currentItemChanged.connect(self._show_selection)
         self.tree.itemClicked.connect(lambda: self.tabs.setCurrentWidget(self.selection))
         self.note.returnPressed.connect(self._write_note)
@@ -75,7 +76,7 @@ class CampaignPage(Page):
         self._subtitle.setText(
             " · ".join(filter(None, [details.timezone, details.people[:120], "Simulated data" * overview.simulated]))
         )
-        self._stack.setCurrentWidget(self._content if overview.platforms else self._empty)
+        self._stack.setCurrentWidget(self._content if overview.platforms or overview.layers else self._empty)
         self.timeline.setVisible(bool(overview.sources))
         self.timeline.show_overview(overview)
         self._list_sources()
@@ -83,17 +84,21 @@ class CampaignPage(Page):
         entries = reversed(overview.log_book[-_MOST_LOG_ENTRIES:])
         self.log.addItems([f"{readable(entry.time, details.zone)}   {entry.text}" for entry in entries])
 
+    def _heading(self, text: str) -> QTreeWidgetItem:
+        item = QTreeWidgetItem(self.tree, [text])
+        font = item.font(0)
+        font.setBold(True)
+        item.setFont(0, font)
+        item.setExpanded(True)
+        return item
+
     def _list_sources(self) -> None:
         overview, before = self.session.overview, self._things.get(self.tree.currentItem())
         zone = overview.details.zone
         self._things = {}
         self.tree.clear()
         for platform in overview.platforms:
-            parent = QTreeWidgetItem(self.tree, [f"{platform.name}  ({platform.kind})"])
-            font = parent.font(0)
-            font.setBold(True)
-            parent.setFont(0, font)
-            parent.setExpanded(True)
+            parent = self._heading(f"{platform.name}  ({platform.kind})")
             self._things[parent] = platform
             for source in overview.sources_of(platform):
                 lag, left_out = lag_of(overview.edits, source.id), is_left_out(overview.edits, source.id)
@@ -108,6 +113,10 @@ class CampaignPage(Page):
                 for index in range(5) if left_out else ():
                     item.setForeground(index, QColor(theme.colours.faint))
                 self._things[item] = source
+        if layers := [layer for layer in overview.layers if layer.kind in MAP_KINDS]:
+            parent = self._heading("Map layers")
+            parent.setFlags(Qt.ItemFlag.ItemIsEnabled)
+            self._things |= {QTreeWidgetItem(parent, [f"{layer.name}  ({layer.kind})"]): layer for layer in layers}
         same = [
             item
             for item, one in self._things.items()

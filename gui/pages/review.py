@@ -168,6 +168,7 @@ class ReviewPage(Page):
             widget.setVisible(data.track is not None)
         if data.track:
             self.map.show_streets(data.streets, data.track.projection)
+            self.map.show_outlines(data.source_areas, data.track.projection)
             self.map.show_route(*data.track.line(spacing=max(len(data.track.times) / 4000, 3)))
         self._colour_route()
         start, end = self.traces.span

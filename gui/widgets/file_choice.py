@@ -14,6 +14,7 @@ _KINDS = {
     ".geojson": "GeoJSON",
     ".gpx .geojson": "Route",
     ".mbtiles .tif .tiff": "Base map",
+    ".tif .tiff .geojson .shp": "Map layer",
     ".html": "Web page",
     ".png": "PNG picture",
     ".svg": "SVG drawing",
@@ -49,8 +50,8 @@ def ask_to_open(parent: QWidget, title: str, endings: Sequence[str] = ()) -> lis
     return [remember_folder(Path(name), "opening") for name in names if name]
 
 
-def ask_for_folder(parent: QWidget) -> list[Path]:
-    name = QFileDialog.getExistingDirectory(parent, "Import a folder", str(last_folder("opening")))
+def ask_for_folder(parent: QWidget, title: str = "Import a folder") -> list[Path]:
+    name = QFileDialog.getExistingDirectory(parent, title, str(last_folder("opening")))
     return [remember_folder(Path(name), "opening")] if name else []
 
 

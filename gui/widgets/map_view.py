@@ -20,6 +20,11 @@ from gui.widgets.map_furniture import MapFurniture, colour_map
 _PIXEL = 2  # screen pixels to a pixel of the image of readings
 
 
+def _in_metres(layers: Sequence[LineLayer], projection: Projection) -> list[Floats]:
+    degrees = [np.concatenate([getattr(one, axis) for one in layers] or [[]]) for axis in ("latitude", "longitude")]
+    return [np.where(np.isfinite(metres), metres, np.nan) for metres in projection.to_metres(*degrees)]
+
+
 class MapView(pg.GraphicsView):
     hovered = Signal(float, float)  # easting and northing
 
@@ -33,9 +38,12 @@ class MapView(pg.GraphicsView):
         self.base_map = BaseMapItem(self.view, self.furniture)
         self.image = pg.ImageItem(axisOrder="row-major", lut=colour_map().getLookupTable(nPts=255))
         self.streets, self.route, self.lasso = (pg.PlotCurveItem(connect="finite", antialias=True) for _ in range(3))
+        self.outlines = pg.PlotCurveItem(connect="finite", antialias=True, pen=pg.mkPen("#e58ab9", width=1.6))
+        self._outline_labels: list[pg.TextItem] = []
         self.cursor_mark = pg.ScatterPlotItem(size=15, brush=None)
         for depth, item in (
             (1, self.streets),
+            (1.5, self.outlines),
             (2, self.route),
             (3, self.image),
             (8, self.lasso),
@@ -43,7 +51,7 @@ class MapView(pg.GraphicsView):
         ):
             item.setZValue(depth)
             self.view.addItem(item)
-        for item in (self.streets, self.route):  # they stay as they are while the readings change
+        for item in (self.streets, self.outlines, self.route):  # they stay as they are while the readings change
             item.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
         self._points: list[pg.GraphicsObject] = []
         self._readings: tuple[Floats, Floats, Floats] | None = None
@@ -70,10 +78,20 @@ class MapView(pg.GraphicsView):
         """This also sets the projection of the base map."""
         self.base_map.epsg = projection.epsg
         self.base_map.refresh()
-        degrees = [
-            np.concatenate([getattr(one, axis) for one in streets] or [[]]) for axis in ("latitude", "longitude")
-        ]
-        self.streets.setData(*(np.where(np.isfinite(m), m, np.nan) for m in projection.to_metres(*degrees)))
+        self.streets.setData(*_in_metres(streets, projection))
+
+    def show_outlines(self, layers: Sequence[LineLayer], projection: Projection) -> None:
+        """Over a grid, and under a route."""
+        self.outlines.setData(*_in_metres(layers, projection))
+        while self._outline_labels:
+            self.view.removeItem(self._outline_labels.pop())
+        for text, latitude, longitude in (place for layer in layers for place in layer.label_places()):
+            self._outline_labels.append(
+                item := pg.TextItem(text, "black", anchor=(0.5, 0.5), fill=QColor(255, 225, 240, 200))
+            )
+            item.setPos(*map(float, projection.to_metres(latitude, longitude)))
+            item.setZValue(1.6)
+            self.view.addItem(item)
 
     def show_points(self, layers: Sequence[PointLayer], projection: Projection) -> None:
         while self._points:
@@ -102,9 +120,7 @@ class MapView(pg.GraphicsView):
 
     def show_grid(self, layer: GridLayer | None, levels: tuple[float, float] | None = None) -> None:
         self._readings, self._grid = None, layer
-        self.furniture.legend = (
-            (with_unit(layer.title, layer.unit), *(levels or colour_range(layer.values))) if layer else None
-        )
+        self.furniture.legend = (with_unit(layer.title, layer.unit), *(levels or layer.colour_range)) if layer else None
         self.image.setZValue(0)
         self._draw_image()
 

@@ -115,7 +115,7 @@ class ResultView(QWidget):
             self.tabs.setTabVisible(tab, box.count() > 0)
         if grids:
             projection, (west, east, south, north) = grids[0].grid.projection, grids[0].bounds
-            route = [layer for layer in result.layers.values() if isinstance(layer, LineLayer)]
+            route = [layer for layer in [result.layers.get("route")] if isinstance(layer, LineLayer)]
             self.map.show_streets(loaded.scene.streets or route, projection)
             self.map.frame(np.array([west, east]), np.array([south, north]))
             self._show_layer()
@@ -153,6 +153,8 @@ class ResultView(QWidget):
             self.map.show_grid(layer)
             others = {one.marks for one in layers.values() if isinstance(one, GridLayer)} - {layer.marks}
             points = [one for one in layers.values() if isinstance(one, PointLayer) and one.name not in others]
+            lines = [one for one in [layers.get(layer.outlines)] if isinstance(one, LineLayer)]
+            self.map.show_outlines([*lines, *self.loaded.scene.source_areas], layer.grid.projection)
             self.map.show_points(points, layer.grid.projection)
 
     def _read_cell(self, easting: float, northing: float) -> None:

@@ -2,15 +2,18 @@
 
 from pathlib import Path
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QMessageBox, QWidget
 
 from app.editing import edit_source, use_gps_time
 from app.exporting import TABLE_ENDINGS, export_original, export_platform
-from core.campaign import Platform, Source
+from app.map_layers import class_list, remove_map, stored_map
+from core.campaign import DERIVED, LayerInfo, Platform, Source
 from core.edits import clock_shift, is_left_out, lag_of
 from core.errors import FluxvanError
+from core.maps.sources import MAP_KINDS
 from core.wording import counted
 from devices.protocols.registry import source_title
+from gui.dialogs.map_layer import MapLayerDialog
 from gui.dialogs.platform import PlatformDialog
 from gui.messages import for_window
 from gui.session import Session
@@ -25,11 +28,33 @@ class SelectionPanel(QWidget):
         self._content = column(margin=8, spacing=10)
         self.setLayout(column(scrolling(panel(self._content))))
 
-    def show_item(self, item: Platform | Source) -> None:
+    def show_item(self, item: Platform | Source | LayerInfo) -> None:
         clear(self._content)
         self._content.addWidget(label(item.name, "heading", wrap=True))
-        self._show_platform(item) if isinstance(item, Platform) else self._show_source(item)
+        if isinstance(item, LayerInfo):
+            self._show_layer(item)
+        else:
+            self._show_platform(item) if isinstance(item, Platform) else self._show_source(item)
         self._content.addStretch()
+
+    def _show_layer(self, layer: LayerInfo) -> None:
+        session, path = self.session, self.session.path
+
+        def edit() -> None:
+            session.read(
+                "Loading the map",
+                lambda _: stored_map(path, layer.id),
+                lambda file: MapLayerDialog(self, session, file, layer).open(),
+            )
+
+        def remove() -> None:
+            question = f"Take {layer.name} out of the campaign? To have it back, you will need its file."
+            if QMessageBox.question(self, "Fluxvan", question) == QMessageBox.StandardButton.Yes:
+                session.change("Removing the map", lambda path, _: remove_map(path, layer.id), session.tell)
+
+        self._content.addWidget(label(MAP_KINDS[layer.kind].title + ", simulated" * layer.simulated, wrap=True))
+        self._content.addLayout(row(button("Edit…", edit, name="edit_layer"), button("Remove…", remove), STRETCH))
+        self._content.addWidget(label("\n".join(class_list(layer)), "quiet", wrap=True))
 
     def _show_platform(self, platform: Platform) -> None:
         overview = self.session.overview
@@ -55,11 +80,17 @@ class SelectionPanel(QWidget):
     def _show_source(self, source: Source) -> None:
         overview = self.session.overview
         left_out = is_left_out(overview.edits, source.id)
+        use = button("Use again" if left_out else "Leave out", lambda: self._edit(source, use=left_out), name="use")
+        about = (
+            f"{source_title(source)}{', simulated' * source.simulated}: {'; '.join(overview.variable_labels(source))}."
+        )
+        notes = label("\n\n".join(map(for_window, source.notes)), "quiet", wrap=True)
+        if source.kind == DERIVED:
+            return self._content.addLayout(column(label(about, wrap=True), row(use, STRETCH), notes, spacing=10))
         lag = NumberEdit(lag_of(overview.edits, source.id), "0", "lag")
         lag.setFixedWidth(64)
         lag.setToolTip("A positive lag moves readings earlier. Positions never move.")
         lag.returnPressed.connect(lambda: self._set_lag(source, lag))
-        use = button("Use again" if left_out else "Leave out", lambda: self._edit(source, use=left_out), name="use")
         clock = row(STRETCH)
         if (recording := overview.recording_of(source)) and recording.clock_offset is not None:
             moved = clock_shift(overview.edits, source.id) != 0
@@ -67,10 +98,9 @@ class SelectionPanel(QWidget):
             clock = row(
                 (label(f"GPS time was {recording.clock_offset:+,.1f} s from the computer's.", wrap=True), 1), move
             )
-        kind = source_title(source) + ", simulated" * source.simulated
         self._content.addLayout(
             column(
-                label(f"{kind}: {'; '.join(overview.variable_labels(source))}.", wrap=True),
+                label(about, wrap=True),
                 row(
                     label("Lag (s)"),
                     lag,
@@ -79,7 +109,7 @@ class SelectionPanel(QWidget):
                 ),
                 clock,
                 row(use, button("Save the original…", lambda: self._save_original(source)), STRETCH),
-                label("\n\n".join(map(for_window, source.notes)), "quiet", wrap=True),
+                notes,
                 spacing=10,
             )
         )

@@ -5,6 +5,7 @@ from typing import Any, cast
 
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QVBoxLayout, QWidget
 
+from core.analysis.choice_names import CHOICE_NAMES
 from core.analysis.settings import SettingInfo, Settings, as_text, describe, flatten
 from core.errors import SettingsProblem
 from core.variables import FORMULAS
@@ -22,6 +23,8 @@ from gui.widgets.basics import (
     row,
     tip,
 )
+
+_NAMES = FORMULAS | CHOICE_NAMES
 
 
 class _Fields(QWidget):
@@ -56,10 +59,8 @@ class _Fields(QWidget):
         if info.kind == "switch":
             return QCheckBox()
         if info.kind == "choice":
-            return combo(
-                [(FORMULAS.get(choice) or choice.replace("-", " ").capitalize(), choice) for choice in info.choices],
-                width=6,
-            )
+            choices = [(_NAMES.get(one) or one.replace("-", " ").capitalize(), one) for one in info.choices]
+            return combo([(info.empty.capitalize(), "")] * info.optional + choices, width=6)
         if info.kind in ("number", "integer"):
             return NumberEdit(empty=info.empty or as_text(info.default))
         return QLineEdit(placeholderText=info.empty or as_text(info.default))

@@ -1,0 +1,78 @@
+"""The series that an analysis gives a tower, kept as a source of their own."""
+
+import hashlib
+from dataclasses import replace
+
+import numpy as np
+
+from core.analysis.result import Run, TowerSeries
+from core.campaign import DERIVED, Platform, Source
+from core.flags import Flag
+from core.overview import Overview
+from core.series import Block, Channel, Coverage, Series, concatenate
+from core.times import now, readable
+from core.variables import VARIABLES
+from db import series, sources
+from db.store import Store
+
+_MOST_NOTES = 20
+
+
+def _block(new: TowerSeries) -> Block:
+    channels = [
+        Channel(
+            name, None, name, values, np.where(VARIABLES[name].implausible(values), Flag.IMPLAUSIBLE, 0).astype("u1")
+        )
+        for name, values in new.columns.items()
+    ]
+    return Block(new.starts, new.ends, channels)
+
+
+def _outside(old: Series, new: TowerSeries) -> Series:
+    """The rows that no new period touches."""
+    following = np.minimum(np.searchsorted(new.ends, old.times, "right"), len(new.ends) - 1)
+    return old.take(~((new.starts[following] < old.ends) & (new.ends[following] > old.times)))
+
+
+def _as_block(kept: list[Series]) -> Block:
+    times, firsts = np.unique(np.concatenate([one.times for one in kept]), return_index=True)
+    channels = []
+    for one in kept:
+        channel = Channel(one.variable, None, one.variable, np.full(len(times), np.nan), np.zeros(len(times), np.uint8))
+        rows = np.searchsorted(times, one.times)
+        channel.values[rows], channel.flags[rows] = one.values, one.flags
+        channels.append(channel)
+    return Block(times, np.concatenate([one.ends for one in kept])[firsts], channels)
+
+
+def give_to_tower(store: Store, overview: Overview, tower: Platform, run: Run, title: str, new: TowerSeries) -> None:
+    """In place of what earlier runs of the analysis gave for the same times. Flags on the source stay."""
+    earlier = (one for one in overview.sources_of(tower) if (one.kind, one.format) == (DERIVED, run.analysis))
+    source, block = next(earlier, None), _block(new)
+    if source is None:
+        if not new.columns:
+            return
+        source = sources.add_source(
+            store, Source(0, tower.id, DERIVED, title, run.analysis, "", 0, 0, False, now(), {}, [], [])
+        )
+    kept = [rest for info in overview.series_of(source) if len(rest := _outside(series.load_series(store, info), new))]
+    if kept:
+        block = concatenate([_as_block(kept), block])
+        block = block.take(np.argsort(block.times, kind="stable"))
+    series.clear_series(store, source.id)
+    series.append_block(store, source.id, block)
+    coverage, digest, zone = Coverage(), hashlib.sha256(block.times.tobytes()), overview.details.zone
+    coverage.add(block)
+    for channel in sorted(block.channels, key=lambda channel: channel.variable):
+        digest.update(channel.variable.encode() + channel.values.tobytes())
+    note = f"Run {run.id} gave {readable(int(new.starts[0]), zone)} to {readable(int(new.ends[-1]), zone)}."
+    source = replace(
+        source,
+        sha256=digest.hexdigest(),
+        rows=len(block.times),
+        simulated=run.simulated or (source.simulated and bool(kept)),
+        options={"site": new.site},
+        spans=coverage.spans(),
+        notes=[*source.notes[-_MOST_NOTES:], note] if kept else [note],
+    )
+    sources.update_source(store, source)

@@ -1,0 +1,91 @@
+"""Sharing long work among the computer's cores."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
+from functools import partial
+from itertools import islice
+from multiprocessing.synchronize import Event
+from typing import Any, Self
+
+from threadpoolctl import threadpool_limits
+
+from core.errors import Cancelled, FluxvanError
+from core.progress import Progress
+
+Task = Callable[[Callable[[], None]], Any]  # it calls its argument now and then, which may raise `Cancelled`
+
+_MOST_PROCESSES = 8
+_stop: Event  # in a worker
+
+
+def _leave_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
+
+
+def _start_worker(stop: Event) -> None:
+    global _stop
+    _stop = stop
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the parent's to answer
+    threading.Thread(target=_leave_with_parent, daemon=True).start()
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    threadpool_limits(1)
+
+
+def _pulse() -> None:
+    if _stop.is_set():
+        raise Cancelled
+
+
+class Workers:
+    """Processes start when first needed. Linear algebra keeps to one thread, so sums are the same on any computer."""
+
+    def __init__(self, processes: int | None = None) -> None:
+        self._count = processes or min(os.cpu_count() or 1, _MOST_PROCESSES)
+        self._pool: ProcessPoolExecutor | None = None
+
+    def __enter__(self) -> Self:
+        self._limits = threadpool_limits(1)
+        return self
+
+    def __exit__(self, *problem: object) -> None:
+        self._limits.restore_original_limits()
+        if self._pool:
+            self._stop.set()
+            self._pool.shutdown(cancel_futures=True)
+
+    def _started(self) -> ProcessPoolExecutor:
+        if self._pool is None:
+            context = multiprocessing.get_context("spawn")  # a fork would copy Qt's threads and SQLite's locks
+            self._stop = context.Event()
+            self._pool = ProcessPoolExecutor(self._count, context, _start_worker, (self._stop,))
+        return self._pool
+
+    def results(
+        self, tasks: Mapping[str, Task], progress: Progress, message: str, share_out: bool
+    ) -> Iterator[tuple[str, Any]]:
+        """By key, as they finish. Without `share_out`, starting processes is not worth the wait."""
+        if not ((share_out or self._pool) and self._count > 1 and len(tasks) > 1):
+            for done, (key, task) in enumerate(tasks.items()):
+                pulse = partial(progress, done / len(tasks), message)
+                pulse()
+                yield key, task(pulse)
+            return
+        waiting, running, done = iter(tasks.items()), dict[Future[Any], str](), 0
+        try:
+            while done < len(tasks):
+                for key, task in islice(waiting, 4 * self._count - len(running)):
+                    running[self._started().submit(task, _pulse)] = key
+                for future in wait(running, 0.2, FIRST_COMPLETED).done:
+                    done += 1
+                    yield running.pop(future), future.result()
+                progress(done / len(tasks), message)
+        except BrokenExecutor:
+            raise FluxvanError(
+                "A worker process was ended from outside, perhaps for lack of memory. Run again: finished work is kept."
+            ) from None

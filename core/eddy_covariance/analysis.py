@@ -1,0 +1,106 @@
+"""Eddy covariance on the common contract."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from core.analysis.contract import Analysis, Inputs, Painter, Role
+from core.analysis.result import Result, TowerSeries
+from core.campaign import Platform
+from core.eddy_covariance import narrative
+from core.eddy_covariance.period import TOO_FEW_RECORDS, Method, Outcome
+from core.eddy_covariance.processed import Processed, process_recording
+from core.eddy_covariance.rotation import FEWEST_FOR_A_PLANE, Plane, fit_plane
+from core.eddy_covariance.samples import Clock
+from core.eddy_covariance.settings import EddySettings
+from core.eddy_covariance.tables import SERIES, all_tables, flux_rows
+from core.errors import MissingInput
+from core.progress import Progress, no_progress, portion
+from core.times import MINUTE, SECOND, now, standard_time, to_datetime
+from core.wording import counted
+
+_SLIVER = 2  # records past a period's end, as a logger leaves when it stamps both ends
+
+
+def _planes(outcomes: list[Outcome], sectors: int) -> tuple[Plane | None, ...]:
+    rows = flux_rows(outcomes).dropna(subset="wind_direction")
+    winds = rows[["u_unrotated", "v_unrotated", "w_unrotated"]].to_numpy(float)
+    sector = rows["wind_direction"].to_numpy(float) * sectors // 360 % sectors
+    planes = tuple(fit_plane(*winds[sector == number].T) for number in range(sectors))
+    if not any(planes):
+        raise MissingInput(
+            f"A planar fit needs {FEWEST_FOR_A_PLANE} periods in a sector, with wind above 0.5 m/s from different "
+            f"directions; there are {len(rows)} in all. Give it some weeks of data, or set rotation to double."
+        )
+    return planes
+
+
+def _require_fluxes(processed: Processed, settings: EddySettings) -> None:
+    if not any(one.spectra for one in processed.outcomes):
+        reasons = Counter(one.row["reason"] for one in processed.outcomes)
+        problems = [file["note"] for file in processed.files if not file["records"]]
+        remedy = "Check the instruments, or the limits under screening."
+        if TOO_FEW_RECORDS in reasons:
+            remedy = (
+                f"Periods last {settings.period} minutes and start on the clock: set period or offset to fit the data, "
+                "or add more of it."
+            )
+        raise MissingInput(
+            f"No period gives fluxes: {'; '.join(f'{why} ({count:,})' for why, count in reasons.items())}. {remedy}"
+            if reasons or not problems
+            else f"No raw file can be read. {problems[0]}"
+        )
+
+
+def run(inputs: Inputs, settings: EddySettings, progress: Progress = no_progress) -> Result:
+    tower, zone = inputs.platforms["tower_platform"], inputs.details.zone
+    ahead = round(standard_time(zone, to_datetime(now()).year).utcoffset(None).total_seconds()) * SECOND
+    clock = Clock(settings.period * MINUTE, (settings.offset * MINUTE - ahead) % (settings.period * MINUTE))
+    method = Method(settings, tower.platform if tower else Platform("", "tower"), clock)
+    process = inputs.process_files if settings.files and inputs.process_files else partial(process_recording, tower)
+    if settings.rotation == "planar-fit":
+        first = process(
+            replace(method, settings=settings.model_copy(update={"rotation": "double"})), portion(progress, 0, 0.5)
+        )
+        _require_fluxes(first, settings)
+        method, progress = (
+            replace(method, planes=_planes(first.outcomes, settings.planar_sectors)),
+            portion(progress, 0.5, 1),
+        )
+    processed = process(method, progress)
+    _require_fluxes(processed, settings)
+    slivers = sum(one.row["records"] for one in processed.outcomes if one.row["records"] <= _SLIVER)
+    processed.outcomes = [one for one in processed.outcomes if not 0 < one.row["records"] <= _SLIVER]
+    rows = flux_rows(processed.outcomes)
+    result = Result(tables=all_tables(rows, processed, method, zone), charts=narrative.charts(rows))
+    result.values, result.warnings = narrative.values(rows, processed), narrative.warnings(rows, processed)
+    result.findings, result.method = narrative.findings(rows, result.values), narrative.method(settings, processed)
+    result.warnings += [f"{counted(slivers, 'stray record lies', 'stray records lie')} outside the periods."] * bool(
+        slivers
+    )
+    result.warnings += ["The campaign has no tower, so no other analysis can use these fluxes. Add one."] * (not tower)
+    site = next(one.site for one in reversed(processed.outcomes) if one.spectra)
+    columns = {name: rows[name].replace(np.inf, np.nan).to_numpy(float) for name in SERIES}
+    result.series = TowerSeries(rows["start"].to_numpy(), rows["end"].to_numpy(), columns, site)
+    result.raw_fingerprint = processed.fingerprint
+    return result
+
+
+def _painters() -> Mapping[str, Painter]:
+    from core.eddy_covariance.figures import PAINTERS
+
+    return PAINTERS
+
+
+ANALYSIS = Analysis(
+    title="Eddy covariance",
+    question="What are a tower's fluxes of CO₂, heat and water, from its raw 10 or 20 Hz data?",
+    roles=(Role("tower_platform", "tower", "a fast recording, or else raw files", required=False, may_be_empty=True),),
+    settings=EddySettings,
+    run=run,
+    painters=_painters,
+    series_from=(),
+)

@@ -1,0 +1,1 @@
+"""Where a tower's flux comes from."""

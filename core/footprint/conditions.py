@@ -1,0 +1,224 @@
+"""What a footprint model needs to know of each of a tower's periods, and where that came from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from core.arrays import Floats, Mask
+from core.errors import MissingInput
+from core.footprint.boundary_layer import modelled_heights
+from core.footprint.models import profile_wind
+from core.footprint.settings import Physics
+from core.maps.projection import Place
+from core.maps.sources import BUILDING_HEIGHT, CANOPY, SURFACE, MapSource
+from core.most.similarity import inverse_obukhov_length
+from core.periods import Periods, first_known
+from core.physics.constants import STANDARD_PRESSURE, ZERO_CELSIUS
+from core.physics.sun import solar_elevations
+from core.platform_data import PlatformData
+from core.times import MINUTE
+from core.wording import counted, number
+
+_USUAL_TEMPERATURE, _USUAL_LATITUDE = 15.0, 45.0
+_SIGMA_V = 1.9  # over u*, in neutral air
+_NEUTRAL = 1e9  # m, for an infinite Obukhov length
+_LEAST_MAPPED = 0.25  # of a sector, to give its roughness
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """SI units; `height` is above the displacement. `assumed` holds a sentence for each input that stands in.
+
+    Without a typed or mapped roughness, `roughness` is estimated from the wind, and `from_wind` is set.
+    """
+
+    periods: Periods
+    place: Place | None
+    height: Floats
+    displacement: Floats
+    roughness: Floats
+    from_wind: bool
+    ustar: Floats
+    length: Floats
+    wind: Floats
+    direction: Floats
+    sigma_v: Floats
+    sigma_w: Floats
+    layer: Floats
+    daylight: Mask
+    by_sector: pd.DataFrame | None
+    roughness_method: str
+    assumed: dict[str, str]
+
+
+def turbulence_periods(tower: PlatformData) -> Periods:
+    """Those of the friction velocity, and any others of that length in which there is wind or heat."""
+    if not len(ustar := tower.good("friction_velocity")):
+        raise MissingInput(
+            f"{tower.platform.name} has no friction velocity. Run eddy-covariance, or import its fluxes, with "
+            "--map COLUMN=friction_velocity if the column is not recognised."
+        )
+    length = int(np.median(ustar.ends - ustar.times)) or ustar.step or 30 * MINUTE
+    others = [tower.series(name) for name in ("friction_velocity", "wind_direction", "sensible_heat_flux")]
+    times = np.concatenate([ustar.middles, *(one.middles[one.ends - one.times == length] for one in others)])
+    return Periods.holding(times, length, int(ustar.times[0]))
+
+
+def _sigma(periods: Periods, tower: PlatformData, name: str) -> Floats:
+    return first_known(periods.mean(tower.good(f"{name}_sigma")), np.sqrt(periods.mean(tower.good(f"{name}_variance"))))
+
+
+def _roughness_by_sector(
+    maps: Sequence[MapSource], place: Place | None, settings: Physics, method: str
+) -> pd.DataFrame:
+    from core.footprint import roughness
+
+    if place is None or not any(source.kind in (SURFACE, BUILDING_HEIGHT, CANOPY) for source in maps):
+        raise MissingInput(
+            "Roughness from maps needs the tower's position, and a surface and a terrain model or building heights. "
+            "Add them with `fluxvan layer`, or set roughness.method to typed."
+        )
+    shape = roughness.morphology(maps, place, settings.roughness)
+    if not np.any(mapped := shape.mapped >= _LEAST_MAPPED):
+        raise MissingInput(
+            f"The height maps cover too little within {settings.roughness.radius:g} m of the tower. Check its position "
+            "and their coordinate system, or lower roughness.radius."
+        )
+    displacement, length = (np.where(mapped, one, np.nan) for one in roughness.METHODS[method](shape))
+    directions = np.arange(0.0, 360, settings.roughness.step)
+    lengths = {"displacement": displacement, "roughness": np.maximum(length, roughness.LOWEST_ROUGHNESS)}
+    return pd.DataFrame({"direction": directions} | lengths | vars(shape))
+
+
+def _inverse_length(
+    periods: Periods, tower: PlatformData, ustar: Floats, celsius: Floats, above: float, assumed: dict[str, str]
+) -> Floats:
+    lengths = tower.good("obukhov_length")
+    lengths = lengths.take(lengths.values != 0)
+    stated = first_known(periods.mean(lengths, 1 / lengths.values), periods.mean(tower.good("stability")) / above)
+    pressure = first_known(periods.mean(tower.good("air_pressure")), STANDARD_PRESSURE)
+    derived = inverse_obukhov_length(periods.mean(tower.good("sensible_heat_flux")), ustar, celsius, pressure)
+    if np.isnan(stated).all() and not tower.has("sensible_heat_flux"):
+        raise MissingInput(
+            f"{tower.platform.name} has nothing that gives the stability. Import obukhov_length or sensible_heat_flux."
+        )
+    if count := np.count_nonzero(np.isnan(stated) & np.isfinite(derived)):
+        assumed["length"] = (
+            f"In {counted(int(count), 'period')} the Obukhov length is worked out from the heat flux and u*, with "
+            f"{_USUAL_TEMPERATURE:g} °C and sea-level pressure where those are not measured."
+        )
+    return first_known(stated, derived)
+
+
+def _mostly_missing(values: Floats, ustar: Floats) -> str:
+    """For how many periods, if the tower does not as a rule measure this. The odd gap is a fault, and is rejected."""
+    missing = np.isnan(values[np.isfinite(ustar)])
+    return counted(int(missing.sum()), "period") if missing.mean() > 0.5 else ""
+
+
+def _roughness_from_wind(height: Floats, length: Floats, wind: Floats, ustar: Floats) -> float:
+    """The median that the wind profile gives, in the periods nearest to neutral."""
+    ones = np.ones(len(wind))
+    logs = 0.4 * (profile_wind(height, ones, length, ustar) - wind) / ustar
+    departure = np.where(np.isfinite(logs), np.abs(height / length), np.inf)
+    chosen = np.isfinite(logs) & (departure <= max(0.1, np.sort(departure)[len(departure) // 10]))
+    return float(np.exp(np.median(logs[chosen]))) if chosen.any() else np.nan
+
+
+def read_conditions(tower: PlatformData, maps: Sequence[MapSource], settings: Physics) -> Conditions:
+    platform, periods, assumed = tower.platform, turbulence_periods(tower), dict[str, str]()
+    if not (sensor := tower.height_used("friction_velocity")):
+        raise MissingInput(
+            f"A footprint needs the height of {platform.name}. Give it with `fluxvan platform` --height."
+        )
+    place = (
+        None
+        if platform.latitude is None or platform.longitude is None
+        else Place.at(platform.latitude, platform.longitude)
+    )
+    ustar, wind = (periods.mean(tower.good(name)) for name in ("friction_velocity", "wind_speed"))
+    direction, ones = periods.direction(tower.good("wind_direction")), np.ones(len(periods))
+
+    method, by_sector = settings.roughness.method, None
+    if method == "automatic":
+        mapped = place and any(source.kind in (SURFACE, BUILDING_HEIGHT, CANOPY) for source in maps)
+        method = "kanda" if mapped and platform.roughness is None else "typed"
+    if method == "typed":
+        displacement, roughness = ones * (platform.displacement or 0), ones * (platform.roughness or np.nan)
+        if platform.displacement is None:
+            assumed["displacement"] = (
+                "The tower has no displacement height, so 0 m is assumed. In a city, that makes footprints too long."
+            )
+    else:
+        by_sector = _roughness_by_sector(maps, place, settings, method)
+        sector = np.rint(np.nan_to_num(direction) / settings.roughness.step).astype(int) % len(by_sector)
+        displacement, roughness = (
+            by_sector[name].to_numpy()[sector] + 0 * direction for name in ("displacement", "roughness")
+        )
+    height = sensor - displacement
+
+    celsius = first_known(
+        *(periods.mean(tower.good(name)) for name in ("air_temperature", "sonic_temperature")), _USUAL_TEMPERATURE
+    )
+    inverse = _inverse_length(periods, tower, ustar, celsius, sensor - (platform.displacement or 0), assumed)
+    length = 1 / np.where(inverse == 0, 1 / _NEUTRAL, inverse)
+    if from_wind := method == "typed" and platform.roughness is None:
+        if not tower.has("wind_speed"):
+            raise MissingInput(
+                f"A footprint needs the roughness length of {platform.name}, or its wind speed. Give it with "
+                "`fluxvan platform` --roughness."
+            )
+        roughness = ones * (estimate := _roughness_from_wind(height, length, wind, ustar))
+        assumed["roughness"] = (
+            f"The tower has no roughness length. Its wind profile gives {number(estimate, 2)} m, which is used."
+        )
+    if count := _mostly_missing(wind, ustar):
+        wind = first_known(wind, profile_wind(height, roughness, length, ustar))
+        assumed["wind"] = f"In {count} the wind speed is worked out from u* and the roughness length."
+
+    sigma_v, sigma_w = (_sigma(periods, tower, name) for name in ("crosswind", "vertical_wind"))
+    if count := _mostly_missing(sigma_v, ustar):
+        sigma_v = first_known(sigma_v, _SIGMA_V * ustar)
+        assumed["sigma_v"] = (
+            f"In {count} {_SIGMA_V} u* stands in for crosswind_sigma, which sets a footprint's width but not "
+            "its length."
+        )
+    if count := _mostly_missing(sigma_w, ustar):
+        sigma_w = first_known(sigma_w, 1.25 * ustar * (1 - 3 * np.minimum(height / length, 0)) ** (1 / 3))
+        assumed["sigma_w"] = f"In {count} 1.25 u* (1 − 3ζ)^⅓ stands in for vertical_wind_sigma, for Kljun 2004."
+
+    daylight = (
+        solar_elevations(periods.middles, platform.latitude or 0, platform.longitude or 0) > 0 if place else ones > 0
+    )
+    layer = first_known(periods.mean(tower.good("boundary_layer_height")), settings.boundary_layer_height or np.nan)
+    if (gaps := np.isnan(layer) & np.isfinite(ustar + length)).any():
+        latitude = _USUAL_LATITUDE if platform.latitude is None else platform.latitude
+        modelled = modelled_heights(
+            periods.starts, periods.length, ustar, length, celsius + ZERO_CELSIUS, daylight, latitude
+        )
+        layer = first_known(layer, modelled)
+        assumed["layer"] = (
+            f"The boundary-layer height is modelled in {counted(int(gaps.sum()), 'period')}"
+            f"{'' if place else f', for a latitude of {latitude:g}°'}. It matters mainly on stable nights."
+        )
+    return Conditions(
+        periods,
+        place,
+        height,
+        displacement,
+        roughness,
+        from_wind,
+        ustar,
+        length,
+        wind,
+        direction,
+        sigma_v,
+        sigma_w,
+        layer,
+        daylight,
+        by_sector,
+        method,
+        assumed,
+    )

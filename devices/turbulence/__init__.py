@@ -1,0 +1,1 @@
+"""Reading raw turbulence where it lies, as quickly as it can be read."""

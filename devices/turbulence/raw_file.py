@@ -1,0 +1,180 @@
+"""One raw file as samples, whatever its format."""
+
+import io
+import zipfile
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain
+from typing import Any
+
+from isal import igzip
+
+from core.eddy_covariance.instruments import ANALYSERS
+from core.eddy_covariance.samples import RAW_VARIABLES, Samples
+from core.eddy_covariance.screening import needed
+from core.eddy_covariance.setup import stated_by_names
+from core.errors import ImportProblem, NotALog
+from core.units import convert
+from core.variables import VARIABLES
+from core.wording import listed
+from devices.files.input_file import InputFile, check_packing
+from devices.files.mapping import find_column
+from devices.formats.fast_columns import Meaning, fitting_unit, has_wind, meanings
+from devices.log import Log, Remarks, key
+from devices.options import IGNORE, TIME_ROLES, ReadOptions
+from devices.reading import open_log
+from devices.turbulence import ghg
+from devices.turbulence.quick_table import HEAD, NotClean, read_quickly, shape_of
+from devices.turbulence.stamping import Timing, stamped
+
+_PIECE = 16 * 2**20  # bytes
+_UNIX_TIME = ("Seconds", "Nanoseconds")
+
+
+@dataclass(frozen=True)
+class RawOptions:
+    """`analyser` is one that the user chose, which decides the columns that are worth reading."""
+
+    read: ReadOptions
+    timing: Timing
+    analyser: str | None = None
+
+
+class RawFile:
+    """With `peek`, only the first rows are read."""
+
+    def __init__(self, file: InputFile, options: RawOptions, peek: bool = False) -> None:
+        self.name, self._file, self._options, self._peek = file.name, file, options, peek
+        self.remarks = Remarks()
+        self._metadata: ghg.Metadata | None = None
+        self._stated: dict[str, Any] = {}
+        self._meanings: dict[str, Meaning] = {}
+        if file.start(2) == b"PK":
+            self._open_archive()
+
+    def _open_archive(self) -> None:
+        with self._file.open() as stream, zipfile.ZipFile(stream) as archive:
+            member = ghg.data_member(self.name, archive)
+            self._metadata = ghg.read_metadata(self.name, archive)
+            data = archive.open(member).read(HEAD) if self._peek else ghg.unpack(stream, member)
+        self._file = InputFile.of_bytes(self.name, data)
+        if self._metadata:
+            self._stated = dict(self._metadata.stated)
+
+    def _pieces(self) -> Iterator[bytes]:
+        packed, total = self._file.start(2) == b"\x1f\x8b", 0
+        with self._file.open() as raw:
+            stream = igzip.IGzipFile(fileobj=raw) if packed else raw
+            if isinstance(stream, io.BytesIO):
+                yield stream.getvalue()
+                return
+            while piece := stream.read(HEAD if self._peek else min(_PIECE, self._file.size * (20 if packed else 1))):
+                check_packing(self.name, total := total + len(piece), raw.tell())
+                yield piece
+
+    def _understand(self, sources: Sequence[str], units: Sequence[str | None], all_columns: bool) -> None:
+        """`all_columns` says that `sources` are in the file's order, with none left out."""
+        if self._metadata and all_columns:
+            numbered = dict(enumerate(sources[self._metadata.labelled :]))
+            found = {numbered[number]: one for number, one in self._metadata.columns.items() if number in numbered}
+        else:
+            found = meanings(sources, units)
+        for wish in self._options.read.maps:
+            if wish.target not in TIME_ROLES and has_wind(found) | self._is_mapped(sources):
+                source = sources[find_column(self.name, wish.column, sources)]
+                found = {name: one for name, one in found.items() if name != source and one.variable != wish.target}
+                if wish.target != IGNORE:
+                    stated = wish.unit or units[list(sources).index(source)]
+                    found[source] = Meaning(
+                        wish.target, VARIABLES[wish.target].unit_spelled(stated) if stated else None
+                    )
+        if not has_wind(found):
+            raise NotALog(
+                f"{self.name} has no three wind components among {listed(sources, most=8)}. If it has, name them in "
+                "reading.columns, as in X=wind_u,Y=wind_v,Z=wind_w."
+            )
+        variables = [one.variable for one in found.values() if one.variable in RAW_VARIABLES]
+        if analyser := self._options.analyser or self._stated.get("analyser"):
+            variables = needed(variables, ANALYSERS[analyser].closed)
+        self._meanings = {name: one for name, one in found.items() if one.variable in variables}
+        self._stated = self._stated or stated_by_names(sources)
+
+    def _is_mapped(self, sources: Sequence[str]) -> bool:
+        """Whether the user names a wind column of this file. Other tables in the folder are not meant."""
+        winds = {key(wish.column) for wish in self._options.read.maps if wish.target.startswith("wind_")}
+        return any(wanted in key(source) for source in sources for wanted in winds)
+
+    def _quick_logs(self) -> Iterator[Log]:
+        pieces = self._pieces()
+        head = next(pieces, b"")
+        shape = shape_of(self.name, head, self._options.read)
+        names = shape.layout.names
+        self._understand(names, shape.layout.units or [None] * len(names), all_columns=True)
+        unix = _UNIX_TIME if set(_UNIX_TIME) <= set(names) else ()
+        yield from read_quickly(
+            self.name,
+            chain([head], pieces),
+            shape,
+            {*self._meanings, *unix},
+            self._options.read,
+            self.remarks,
+            not unix,
+        )
+
+    def _general_logs(self) -> Iterator[Log]:
+        read = replace(
+            self._options.read, maps=tuple(one for one in self._options.read.maps if one.target in TIME_ROLES)
+        )
+        remarks, by_metadata = Remarks(), bool(self._metadata and self._meanings)
+        for log in open_log(self._file, read, remarks).read(read, remarks):
+            if not by_metadata:
+                self._understand([one.source for one in log.columns], [one.unit for one in log.columns], False)
+            yield log
+        damage = [sentence for sentence in remarks.warnings if sentence.startswith(("Left out", "The file stops"))]
+        self.remarks = replace(remarks, warnings=damage)
+
+    def _samples(self, logs: Callable[[], Iterator[Log]]) -> Iterator[Samples]:
+        timing, notes = self._options.timing, list[str]()
+        if self._metadata:
+            timing = replace(timing, rate=timing.rate or self._metadata.rate)
+        for times, log in stamped(self.name, logs(), timing, notes):
+            values, doubts = {}, []
+            for column in log.columns:
+                if meaning := self._meanings.get(column.source):
+                    read = (
+                        column.values
+                        if (meaning.gain, meaning.offset) == (1, 0)
+                        else meaning.gain * column.values + meaning.offset
+                    )
+                    variable, unit = VARIABLES[meaning.variable], fitting_unit(meaning, read)
+                    values[meaning.variable] = convert(read, unit, variable.measure)
+                    doubts += [meaning.doubt] * bool(meaning.doubt)
+                    if unit != (meaning.unit or variable.measure):
+                        doubts.append(f"{column.source} is taken as {unit.symbol}, which its values fit.")
+            yield Samples(times, values, self._stated, (*notes, *doubts))
+
+    def batches(self) -> Iterator[Samples]:
+        rows = 0
+        try:
+            for batch in self._samples(self._quick_logs):
+                rows += len(batch.times)
+                yield batch
+        except NotClean:
+            for batch in self._samples(self._general_logs):  # from the start again; what was clean has been given
+                rest, rows = batch.take(slice(rows, None)), max(rows - len(batch.times), 0)
+                if len(rest.times):
+                    yield rest
+
+    def first_time(self) -> int:
+        """Without stamps, the name's; a look at the first rows cannot count them all."""
+        logs = self._quick_logs()
+        try:
+            log = next(logs, None)
+        except NotClean:
+            log = next(self._general_logs(), None)
+        if log is None:
+            raise ImportProblem(f"{self.name} has a header but no rows. Check that the logger finished writing it.")
+        timing = replace(self._options.timing, rate=1, name_marks=None)
+        times = next(stamped(self.name, [log], timing, notes := list[str]()))[0]
+        by_name = any("no time stamps" in note for note in notes)
+        return (self._options.timing.start_by_name(self.name) if by_name else None) or int(times[:50].min())
