@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from tests.support import ROOT, Cli
+from tests.support import DATA, Cli
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 os.environ["WAKEPY_FAKE_SUCCESS"] = "yes"  # tests leave the desktop's power settings alone
@@ -24,11 +24,10 @@ def own_cache(tmp_path_factory, monkeypatch):
 @pytest.fixture(scope="session")
 def data():
     """The folder of real files, which is not part of the project."""
-    folder = Path(os.environ.get("FLUXVAN_SHARED", ROOT.parent / "shared")) / "data"
-    if not folder.is_dir():
-        reason = f"needs the real data in {folder} (set FLUXVAN_SHARED)"
+    if not DATA.is_dir():
+        reason = f"needs the real data in {DATA} (set FLUXVAN_SHARED)"
         pytest.fail(reason) if os.environ.get("CI") == "true" else pytest.skip(reason)
-    return folder
+    return DATA
 
 
 @pytest.fixture

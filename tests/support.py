@@ -1,6 +1,7 @@
 """What many tests share: the command line as a user calls it, and small simulated logs."""
 
 import json
+import os
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from pyproj import Transformer
 import main
 
 ROOT = Path(__file__).parent.parent
+DATA = Path(os.environ.get("FLUXVAN_SHARED", ROOT.parent / "shared")) / "data"
 NOON = datetime(2024, 6, 18, 12, tzinfo=UTC)  # a Tuesday
 CORNER = 500_000, 5_760_000  # UTM 31N, near 52° N, 3° E
 _TO_DEGREES = Transformer.from_crs(32631, 4326, always_xy=True)

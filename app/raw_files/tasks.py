@@ -57,7 +57,7 @@ class Compute:
                 raw = RawFile(file, self.options)
                 for batch in raw.batches():
                     row["records"] += len(batch.times)
-                    done["until"] = int(clock.start_of(batch.times[-1])) + clock.length
+                    done["until"] = max(done["until"], int(clock.start_of(batch.times[-1])) + clock.length)
                     yield batch
                 row["note"] = " ".join(raw.remarks.sentences())
             except ImportProblem as problem:

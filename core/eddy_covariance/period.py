@@ -79,15 +79,18 @@ class _Period:
         logged = {name: values for name, values in samples.values.items() if not _is_absent(name, values)}
         self.setup: Setup = resolve(self.settings, method.tower, samples.stated, logged, outcome.notes)
         used = {name: logged[name] for name in needed(logged, self.setup.analyser.closed)}
-        self.thermometer = mean(used["air_temperature"]) if "air_temperature" in used else math.nan
+        self.thermometer = (
+            mean(_possible("air_temperature", used["air_temperature"])) if "air_temperature" in used else math.nan
+        )
         if self.settings.site.air_temperature == "sonic":
             used.pop("air_temperature", None)
         raw = evenly(samples.times, used, self.row["start"], self.count, self.rate)
         window = round(self.settings.period // 6 * 60 * self.rate)
-        self.found: Screened = screen(raw, self.setup, self.settings.screening, window, outcome.notes)
+        self.pressure = self.setup.pressure or 1000 * mean(_possible("air_pressure", used["air_pressure"]))
+        self.found: Screened = screen(raw, self.setup, self.settings.screening, window, self.pressure, outcome.notes)
         self.values = self.found.values
-        # The pressure may have proved too patchy to keep.
-        self.pressure = self.setup.pressure or 1000 * mean(self.values.get("air_pressure", used["air_pressure"]))
+        if "air_pressure" in self.values:  # now without its spikes
+            self.pressure = 1000 * mean(self.values["air_pressure"])
 
     def fill(self) -> None:
         self._test_raw_data()
@@ -238,7 +241,10 @@ class _Period:
         self.outcome.spectra = spectra.binned()
 
 
+def _possible(name: str, values: Floats) -> Floats:
+    return values[(values >= VARIABLES[name].low) & (values <= VARIABLES[name].high)]
+
+
 def _is_absent(name: str, values: Floats) -> bool:
     """A column without one possible value, such as that of a barometer that was never connected."""
-    variable = VARIABLES[name]
-    return variable.group != "gas" and not np.any((values >= variable.low) & (values <= variable.high))
+    return VARIABLES[name].group != "gas" and not len(_possible(name, values))

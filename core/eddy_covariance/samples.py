@@ -18,6 +18,7 @@ RAW_VARIABLES = (
     *WIND, "sonic_temperature", "speed_of_sound", *GAS_FORMS["co2"], *GAS_FORMS["h2o"], *SLOW, *CELL_ENDS,
     "sonic_status", "status",
 )  # fmt: skip
+_MOST_HELD = 16  # periods
 _USUAL_RATES = np.array([1, 2, 4, 5, 8, 10, 16, 20, 25, 32, 40, 50, 60, 100])
 
 
@@ -76,12 +77,14 @@ class Clock:
             first = last
 
     def cut(self, batches: Iterable[Samples]) -> Iterator[tuple[int, Samples]]:
-        """Each period's start and samples. Only the periods that the latest batches reach are held."""
+        """Each period's start and samples. Once the batches have moved on, one is held only while it lacks samples."""
         held: dict[int, list[Samples]] = {}
         for batch in batches:
             pieces = dict(self.pieces(batch))
             for start in [start for start in held if pieces and start not in pieces]:
-                yield start, joined(held.pop(start))
+                held[start] = [samples := joined(held[start])]
+                if len(held) > _MOST_HELD or len(samples.times) * SECOND >= sampling_rate(samples.times) * self.length:
+                    yield start, held.pop(start)[0]
             for start, piece in pieces.items():
                 held.setdefault(start, []).append(piece)
         for start, parts in held.items():

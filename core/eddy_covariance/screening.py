@@ -99,7 +99,9 @@ def _blank_impossible(raw: dict[str, Floats]) -> None:
         values[(values < low) | (values > high)] = np.nan
 
 
-def _gases_for_the_path(raw: dict[str, Floats], setup: Setup, found: Screened, notes: list[str]) -> None:
+def _gases_for_the_path(
+    raw: dict[str, Floats], setup: Setup, found: Screened, pressure: float, notes: list[str]
+) -> None:
     """Densities on an open path. On a closed one, dry mole fractions, sample by sample."""
     forms = {gas: names.index(name) for gas, names in GAS_FORMS.items() for name in names if name in raw}
     gases = {gas: raw[GAS_FORMS[gas][form]] for gas, form in forms.items()}
@@ -121,7 +123,6 @@ def _gases_for_the_path(raw: dict[str, Floats], setup: Setup, found: Screened, n
                 found.lost.append("CO₂ is wet, without H₂O to dry it")
                 del gases["co2"]
     else:
-        pressure = setup.pressure or 1000 * mean(raw.get("air_pressure", np.array([np.nan])))
         moles = pressure / (GAS_CONSTANT * (mean(raw["sonic_temperature"]) + ZERO_CELSIUS))
         for gas in [gas for gas, form in forms.items() if form != 2]:
             notes.append(
@@ -132,8 +133,10 @@ def _gases_for_the_path(raw: dict[str, Floats], setup: Setup, found: Screened, n
     found.values |= gases
 
 
-def screen(raw: dict[str, Floats], setup: Setup, settings: Screening, window: int, notes: list[str]) -> Screened:
-    """Changes `raw`. `window` is the despiking's [samples]."""
+def screen(
+    raw: dict[str, Floats], setup: Setup, settings: Screening, window: int, pressure: float, notes: list[str]
+) -> Screened:
+    """Changes `raw`. `window` is the despiking's [samples], and `pressure` the air's [Pa]."""
     if "speed_of_sound" in raw:
         raw["sonic_temperature"] = raw.pop("speed_of_sound") ** 2 / 403 - ZERO_CELSIUS
     if all(name in raw for name in CELL_ENDS):
@@ -169,7 +172,7 @@ def screen(raw: dict[str, Floats], setup: Setup, settings: Screening, window: in
             found.beyond_limits.add(name)
     if too_patchy(u + v + w + ts, settings):
         raise Unusable("the sonic is beyond its limits for too long")
-    _gases_for_the_path(raw, setup, found, notes)
+    _gases_for_the_path(raw, setup, found, pressure, notes)
     return found
 
 

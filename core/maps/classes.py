@@ -14,7 +14,7 @@ _WORDS = {
     "industry": "industr|commerc|factory|plant site|works|retail",
     "building": "build|roof|resident|hous|office|workplace",
     "paved": "parking|car park|pavement|sidewalk|footway",
-    "road": r"road|street(?! tree)|highway|motorway|carriageway",
+    "road": r"(?<!b)road|street(?! tree)|highway|motorway|carriageway",
     "soil": "soil|bare|sand|gravel|barren|unpaved",
     "vegetation": "veget|tree|grass|forest|wood|park|garden|green|lawn|decid|shrub|crop|farm|meadow|conifer|broadlea",
     "water": "water|river|canal|lake|sea$|pond",

@@ -66,7 +66,7 @@ def _of_raster(source: MapSource) -> Description:
         if not count:
             raise ImportProblem(f"{source.name} holds no values, only gaps. Export it again from your GIS.")
         bounds = _in_degrees(source.name, crs, *np.sort(np.reshape(raster.bounds, (2, 2)), axis=0).ravel())
-        return Description(raster.height, size, crs.name, bounds, {"band1": total / count}, {"": _sorted(codes)})
+        return Description(raster.height, size, crs.name, bounds, {"band 1": total / count}, {"": _sorted(codes)})
 
 
 def _of_features(source: MapSource) -> Description:

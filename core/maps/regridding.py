@@ -62,8 +62,8 @@ def features_of(source: MapSource) -> Features:
 
 def _sides(raster: DatasetReader, crs: Any, epsg: int) -> np.ndarray:
     """The middle pixel's two sides, as rows of east and north [m]."""
-    middle = np.array([raster.width, raster.height]) / 2
-    corners = np.array([raster.transform * (middle + step) for step in ((0, 0), (1, 0), (0, 1))])
+    middle = np.array([raster.height, raster.width]) / 2
+    corners = np.array([raster.xy(*(middle + step)) for step in ((0, 0), (1, 0), (0, 1))])
     corners = np.column_stack(Transformer.from_crs(crs.to_wkt(), epsg, always_xy=True).transform(*corners.T))
     with np.errstate(invalid="ignore"):
         return np.nan_to_num(corners[1:] - corners[0], nan=1e3, posinf=1e3, neginf=1e3)

@@ -6,14 +6,35 @@ import pytest
 from app import campaigns
 from app.demo import build_demo, demo_logs
 from app.running import load_run, run_analysis
-from core.demo import city, long_record
+from core.demo import city, long_record, turbulence
 from core.errors import CampaignProblem
 from core.times import MINUTE
 
 
+def result_of(demo_folder, analysis):
+    path = demo_folder / "demo.fluxvan"
+    (run,) = [run for run in campaigns.overview(path).runs if run.analysis == analysis]
+    loaded = load_run(path, run.id)
+    assert not loaded.out_of_date
+    return loaded.scene.result
+
+
 @pytest.fixture(scope="module")
 def result(demo_folder):
-    return load_run(demo_folder / "demo.fluxvan", 1).scene.result
+    return result_of(demo_folder, "resistance")
+
+
+def test_eddy_covariance_recovers_its_truth(demo_folder):
+    """The corrections add about 1 % for losses that were not simulated."""
+    rows, truths = result_of(demo_folder, "eddy-covariance").tables["fluxes"].rows, turbulence.truths()
+    assert rows["co2_flux"].tolist() == pytest.approx([one.co2_flux for one in truths], rel=0.05)
+    assert rows["sensible_heat_flux"].tolist() == pytest.approx([one.heat_flux for one in truths], rel=0.03)
+    assert rows["wind_direction"].tolist() == pytest.approx([one.wind_direction for one in truths], abs=0.1)
+
+
+def test_the_footprint_sees_the_park_to_the_east_and_trade_to_the_south(demo_folder):
+    shares = result_of(demo_folder, "footprint").tables["land_cover"].rows.set_index("class").filter(like="sector")
+    assert (shares.loc["grass"].idxmax(), shares.loc["commercial buildings"].idxmax()) == ("sector_2", "sector_3")
 
 
 def test_one_round_is_invalid_for_rain(result):
@@ -39,7 +60,7 @@ def test_true_means_lie_within_the_stated_uncertainty(result, gas, index):
 
 
 def test_the_tower_analyses_recover_their_truths(demo_folder):
-    most, factors = (load_run(demo_folder / "demo.fluxvan", run).scene.result.values for run in (2, 3))
+    most, factors = (result_of(demo_folder, name).values for name in ("most", "emission-factors"))
     assert most["gradient_median_of_ratios"].value == pytest.approx(1, abs=0.03)
     assert most["variance_median_of_ratios"].value == pytest.approx(1.25, abs=0.04)  # the excess that was simulated
     traffic = factors["traffic_factor_dow"]
@@ -48,7 +69,7 @@ def test_the_tower_analyses_recover_their_truths(demo_folder):
 
 
 def test_it_is_seeded_and_a_second_run_gives_the_same_numbers(demo, result):
-    stored = [source.size for source in campaigns.overview(demo).sources]
+    stored = [source.size for source in campaigns.overview(demo).sources if source.kind == "file"]
     assert [request.file.size for request in demo_logs()] == stored
     assert run_analysis(demo, "resistance", {}).scene.result.values == result.values
 

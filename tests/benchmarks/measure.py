@@ -30,6 +30,8 @@ def in_turn(actions, repeats):
     return [statistics.median(column) for column in zip(*times, strict=True)]
 
 
-def report(name, value, unit, target=None):
+def report(name, value, unit, target=None, least=None):
     verdict = "" if target is None else f"  (target {target:g}: {'met' if value <= target else 'MISSED'})"
+    if least is not None:
+        verdict = f"  (at least {least:g}: {'met' if value >= least else 'MISSED'})"
     print(f"{name:<66}{value:9.2f} {unit}{verdict}", flush=True)

@@ -1,8 +1,16 @@
 """The tower analyses in the window."""
 
-from PySide6.QtCore import Qt
+from datetime import UTC
 
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFileDialog
+
+from core.demo.turbulence import Truth, simulate
+from devices.simulated.logs import toa5_file
+from gui.dialogs.map_layer import MapLayerDialog
 from gui.dialogs.wind_sectors import SectorsDialog
+from tests.towers import write_raster
 
 
 def test_sectors_are_dragged_on_the_rose_and_used(user, demo):
@@ -26,10 +34,34 @@ def test_sectors_are_dragged_on_the_rose_and_used(user, demo):
 def test_a_past_run_fills_the_form_and_runs_again_the_same(user, demo):
     user.drop(demo)
     page = user.go("analyses")
-    for name in ("most", "emission-factors"):
+    for name in ("most", "emission-factors", "footprint", "eddy-covariance"):
         user.choose(page.choice, name)
         before = page.result.loaded
         user.click(page.run_button)
         after = page.result.loaded
         assert after.run.id > before.run.id and after.run.settings == before.run.settings
         assert after.scene.result.values == before.scene.result.values
+
+
+def test_raw_files_are_chosen_and_the_footprint_shows_under_the_route(user, demo, tmp_path, monkeypatch):
+    (folder := tmp_path / "raw").mkdir()
+    (folder / "fast.dat").write_bytes(toa5_file(simulate(0, Truth(), np.random.default_rng(1)), UTC))
+    user.drop(demo)
+    assert len(user.go("review").map.outlines.xData) > 100
+    page = user.go("analyses")
+    user.choose(page.choice, "eddy-covariance")
+    monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(folder))
+    user.click(user.find("folder"))
+    user.click(page.run_button)
+    assert page.result.loaded.scene.result.values["files"].value == 1
+
+
+def test_land_cover_is_dropped_and_its_classes_named(user, demo, tmp_path):
+    user.drop(demo)
+    user.drop(write_raster(tmp_path / "lc.tif", np.array([[1, 2]], np.uint8), 32632, 570_000, 5_790_000, 10))
+    dialog = user.dialog(MapLayerDialog)
+    user.type(dialog.classes["2"][0], "oak wood")
+    user.click(dialog.confirm)
+    overview = user.window.session.overview
+    assert overview.layers[-1].options["classes"] == {"1": ["class 1", "other"], "2": ["oak wood", "vegetation"]}
+    assert overview.is_out_of_date(overview.latest_run("footprint", "tower"))

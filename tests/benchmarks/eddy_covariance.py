@@ -1,0 +1,128 @@
+"""Eddy covariance beside the yardstick that stands for EddyPro: so many times pandas.read_csv on the same text.
+
+The inputs are copies of real files, moved in time. Needs the shared data.
+"""
+
+import gzip
+import io
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+import zipfile
+from datetime import datetime, timedelta
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+
+from app import campaigns
+from app.raw_files import processing
+from app.running import run_analysis
+from tests.benchmarks.measure import machine, report, seconds
+from tests.raw_sites import orchard_half_hour, restamped
+from tests.support import DATA, ROOT
+
+HALF_HOUR, FIRST, PERIODS = timedelta(minutes=30), datetime(2024, 6, 1), 24
+
+
+def write_text(text, header_lines, first_step, step, folder, count):
+    for number in range(count):
+        start = FIRST + number * HALF_HOUR
+        (folder / f"{start:%Y%m%d%H%M}.csv").write_bytes(
+            restamped(text, header_lines, start + timedelta(seconds=first_step), step)
+        )
+
+
+def write_ghg(path, folder, count):
+    source = zipfile.ZipFile(path)
+    lines = source.read(f"{path.stem}.data").splitlines(keepends=True)
+    rows = [line.split(b"\t", 2) for line in lines[8:]]
+    for number in range(count):
+        with zipfile.ZipFile(folder / f"{number}.ghg", "w", zipfile.ZIP_DEFLATED) as archive:
+            moved = (b"%s\t%d\t%s" % (label, int(second) + 1800 * number, rest) for label, second, rest in rows)
+            archive.writestr("raw.data", b"".join([*lines[:8], *moved]))
+            archive.writestr("raw.metadata", source.read(f"{path.stem}.metadata"))
+
+
+def inputs():
+    """Name, EddyPro's time over pandas 3.1's, the text, pandas's options, and what writes a folder of it."""
+    orchard = orchard_half_hour(DATA)
+    finse = gzip.decompress((DATA / "raw_ec/finse/2018-07-20T140000.csv.gz").read_bytes())
+    yield "usda_orchard", 114, orchard, {"skiprows": [0, 2, 3]}, partial(write_text, orchard, 4, 0.05, 0.05)
+    yield "finse", 73, finse, {}, partial(write_text, finse, 1, 0, 0.1)
+    for name, factor in (("rzecin", 32), ("thuringia", 66)):
+        path = min((DATA / "raw_ec" / name).glob("*.ghg"))
+        yield (
+            name,
+            factor,
+            zipfile.ZipFile(path).read(f"{path.stem}.data"),
+            {"sep": "\t", "skiprows": 7},
+            partial(write_ghg, path),
+        )
+
+
+def cpu_seconds(action):
+    start = time.process_time()
+    action()
+    return time.process_time() - start
+
+
+def run(campaign, files, processes, expected):
+    """From looking for the files to the stored run, with nothing remembered."""
+    whole = processing.process_files
+    with tempfile.TemporaryDirectory() as cache:
+        os.environ["XDG_CACHE_HOME"] = cache
+        processing.process_files = partial(whole, processes=processes)
+        values = run_analysis(campaign, "eddy-covariance", {"files": str(files)}).scene.result.values
+        processing.process_files = whole
+    assert (values["periods"].value, values["periods_reused"].value) == (expected, 0)
+
+
+def peak_memory(campaign, files):
+    """Of the largest process [MB], in a command of its own."""
+    script = (
+        "import main, resource, sys; main.main(sys.argv[1:]);"
+        "print(max(resource.getrusage(one).ru_maxrss for one in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)))"
+    )
+    command = [sys.executable, "-c", script, "run", campaign, "eddy-covariance", "--set", f"files={files}"]
+    with tempfile.TemporaryDirectory() as cache:
+        done = subprocess.run(
+            command, cwd=ROOT, env=os.environ | {"XDG_CACHE_HOME": cache}, capture_output=True, check=True
+        )
+    return int(done.stdout.split()[-1]) / 1024
+
+
+def main():
+    print(f"{machine()}, pandas {pd.__version__}")
+    with tempfile.TemporaryDirectory() as name:
+        campaigns.new_campaign(campaign := Path(name, "speed.fluxvan"), "UTC")
+        campaigns.save_platform(campaign, "tower", kind="tower")
+        (month := Path(name, "month")).mkdir()
+        cases = list(inputs())
+        if "--quick" not in sys.argv:  # first, while this process is small: a child starts with its parent's peak
+            cases[1][-1](month, 30 * 48)
+            for label, files in (("3 days", month / "2024060[123]*"), ("30 days", month)):
+                report(f"Peak memory of a process over {label} of finse", peak_memory(campaign, files), "MB")
+            one, two = (seconds(partial(run, campaign, month, count, 30 * 48)) for count in (1, 2))
+            report(f"30 days of finse: {one:.1f} s on one core and {two:.1f} s on two, a gain of", one / two, "times")
+        for site, factor, text, options, write in cases:
+            (folder := Path(name, site)).mkdir()
+            write(folder, PERIODS)
+            ours, peer = [], []
+            for _ in range(5):
+                ours.append(cpu_seconds(partial(run, campaign, folder, 1, PERIODS)) / PERIODS)
+                peer += [cpu_seconds(partial(pd.read_csv, io.BytesIO(text), **options)) for _ in range(3)]
+            own, eddypro = statistics.median(ours), factor * statistics.median(peer)
+            report(
+                f"{site}: {1000 * own:.0f} ms a half hour, EddyPro about {eddypro:.2f} s",
+                eddypro / own,
+                "times",
+                least=20,
+            )
+
+
+if __name__ == "__main__":
+    main()
