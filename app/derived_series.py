@@ -2,6 +2,7 @@
 
 import hashlib
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -28,8 +29,10 @@ def _block(new: TowerSeries) -> Block:
     return Block(new.starts, new.ends, channels)
 
 
-def _outside(old: Series, new: TowerSeries) -> Series:
-    """The rows that no new period touches."""
+def _outside(old: Series, new: TowerSeries, replaced: list[dict[str, Any]]) -> Series:
+    """The rows that no new period touches, and that no `replaced` run gave."""
+    for span in replaced:
+        old = old.take((old.times < span["start"]) | (old.times >= span["end"]))
     following = np.minimum(np.searchsorted(new.ends, old.times, "right"), len(new.ends) - 1)
     return old.take(~((new.starts[following] < old.ends) & (new.ends[following] > old.times)))
 
@@ -55,7 +58,15 @@ def give_to_tower(store: Store, overview: Overview, tower: Platform, run: Run, t
         source = sources.add_source(
             store, Source(0, tower.id, DERIVED, title, run.analysis, "", 0, 0, False, now(), {}, [], [])
         )
-    kept = [rest for info in overview.series_of(source) if len(rest := _outside(series.load_series(store, info), new))]
+    # The same files at other times, after a corrected zone say, must not leave their old fluxes behind.
+    spans, hashes = source.options.get("spans", []), set(new.raw_hashes)
+    replaced = [span for span in spans if hashes.issuperset(span["files"]) and bool(hashes) == bool(span["files"])]
+    own = {"start": int(new.starts[0]), "end": int(new.ends[-1]), "files": new.raw_hashes[:1] + new.raw_hashes[-1:]}
+    kept = [
+        rest
+        for info in overview.series_of(source)
+        if len(rest := _outside(series.load_series(store, info), new, replaced))
+    ]
     if kept:
         block = concatenate([_as_block(kept), block])
         block = block.take(np.argsort(block.times, kind="stable"))
@@ -71,7 +82,7 @@ def give_to_tower(store: Store, overview: Overview, tower: Platform, run: Run, t
         sha256=digest.hexdigest(),
         rows=len(block.times),
         simulated=run.simulated or (source.simulated and bool(kept)),
-        options={"site": new.site},
+        options={"site": new.site, "spans": [*(span for span in spans if span not in replaced), own]},
         spans=coverage.spans(),
         notes=[*source.notes[-_MOST_NOTES:], note] if kept else [note],
     )

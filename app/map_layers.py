@@ -12,7 +12,7 @@ from app.opening import open_campaign
 from core.campaign import LayerInfo
 from core.errors import CampaignProblem, ImportProblem
 from core.maps.features import read_lines
-from core.maps.sources import MAP_KINDS, STREETS, MapSource
+from core.maps.sources import BUILDING_HEIGHT, CANOPY, HEIGHT_KINDS, MAP_KINDS, STREETS, MapSource
 from core.overview import Overview
 from core.wording import listed
 from db import catalogue
@@ -23,6 +23,7 @@ from devices.files.map_files import map_bytes, map_format
 if TYPE_CHECKING:
     from core.maps.description import Description
 
+_TALL = 25  # m, as a mean over all the ground
 _NEAR = 0.02  # °, about 2 km
 
 
@@ -68,6 +69,15 @@ def _notes(source: MapSource, found: "Description", overview: Overview) -> list[
             f"It lies around {(south + north) / 2:.4f}, {(west + east) / 2:.4f}, far from "
             f"{listed(one.name for one in placed)}. Check the tower's position and the map's coordinate system."
         )
+    typical = found.means.get(source.options.get("field") or "band 1", 0)
+    if source.kind in (BUILDING_HEIGHT, CANOPY) and typical > _TALL:
+        notes.append(f"Its mean of {typical:.0f} is high for metres above the ground. Check the kind, and the unit.")
+    if known := [
+        f"{name} as {cover}"
+        for name, cover in source.options.get("classes", {}).values()
+        if cover not in ("other", name)
+    ]:
+        notes.append(f"It counts {listed(known)}.")
     if vague := [name for name, cover in source.options.get("classes", {}).values() if cover == "other"]:
         notes.append(
             f"{listed(vague)}: no kind of cover is known. Say which with --classes, as in 1=paved,2=flats:building."
@@ -95,6 +105,10 @@ def add_map(path: Path, file: InputFile, kind: str, simulated: bool = False, **o
             return [f"The campaign has {file.name} already, as layer {twin.id}."]
         summary = f"{file.name} ({found.size}, {found.system}) {'changed' if twin else 'added'} as {kind}."
         with store.transaction():
+            for old in overview.layers if source.is_raster and kind in HEIGHT_KINDS else ():
+                if old.sha256 == digest and old.kind != kind and old.kind in HEIGHT_KINDS:  # it can be only one of them
+                    catalogue.remove_layer(store, old.id)
+                    summary += f" It is no longer {old.kind}."
             if twin:
                 catalogue.set_layer_options(store, twin.id, source.options)
             else:

@@ -37,6 +37,12 @@ def _start_worker(stop: Event) -> None:
     threadpool_limits(1)
 
 
+def _interrupt_once(*details: object) -> None:
+    """A second Ctrl+C would break into the pool's shutdown, and leave its workers waiting for ever."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    raise KeyboardInterrupt
+
+
 def _pulse() -> None:
     if _stop.is_set():
         raise Cancelled
@@ -48,6 +54,7 @@ class Workers:
     def __init__(self, processes: int | None = None) -> None:
         self._count = processes or min(os.cpu_count() or 1, _MOST_PROCESSES)
         self._pool: ProcessPoolExecutor | None = None
+        self._on_interrupt: Any = None
 
     def __enter__(self) -> Self:
         self._limits = threadpool_limits(1)
@@ -58,9 +65,13 @@ class Workers:
         if self._pool:
             self._stop.set()
             self._pool.shutdown(cancel_futures=True)
+            if self._on_interrupt:
+                signal.signal(signal.SIGINT, self._on_interrupt)
 
     def _started(self) -> ProcessPoolExecutor:
         if self._pool is None:
+            if threading.current_thread() is threading.main_thread():
+                self._on_interrupt = signal.signal(signal.SIGINT, _interrupt_once)
             context = multiprocessing.get_context("spawn")  # a fork would copy Qt's threads and SQLite's locks
             self._stop = context.Event()
             self._pool = ProcessPoolExecutor(self._count, context, _start_worker, (self._stop,))

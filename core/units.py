@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -88,6 +89,7 @@ def _key(text: str) -> str:
 _BY_KEY = {_key(spelling): unit for unit in _UNITS for spelling in (unit.symbol, *unit.spellings.split())}
 
 
+@lru_cache(maxsize=4096)
 def find_unit(text: str) -> Unit | None:
     return _BY_KEY.get(_key(text))
 

@@ -17,6 +17,7 @@ from app.workers import Workers
 from core.campaign import Details
 from core.eddy_covariance.period import Method, Outcome
 from core.eddy_covariance.processed import Processed
+from core.eddy_covariance.samples import DISAGREEING
 from core.eddy_covariance.settings import Reading
 from core.errors import FluxvanError, SettingsProblem
 from core.progress import Progress, portion
@@ -56,6 +57,11 @@ def _outcome(entry: dict[str, Any]) -> Outcome:
         entry["site"],
         sys.intern(entry["instruments"]),
     )
+
+
+def _disagree(first: dict[str, Any], second: dict[str, Any]) -> bool:
+    speeds = [row.get("wind_speed", np.nan) for row in (first, second)]
+    return first["records"] == second["records"] and abs(speeds[0] - speeds[1]) > 0.005
 
 
 class _Folder:
@@ -102,6 +108,10 @@ class _Folder:
         for outcome in map(_outcome, entry["outcomes"]):
             start, rival = outcome.row["start"], self.best.get(outcome.row["start"])
             outcome.origin = task.own[0].path
+            if rival and _disagree(rival.row, outcome.row):
+                row = {name: rival.row[name] for name in ("start", "end", "records")}
+                self.best[start] = Outcome(row | {"reason": DISAGREEING})
+                continue
             if rival is None or (-outcome.row["records"], outcome.origin) < (-rival.row["records"], rival.origin):
                 self.best[start] = outcome
                 (self.reused.add if reused else self.reused.discard)(start)

@@ -102,12 +102,16 @@ class Chart:
 
 @dataclass(frozen=True)
 class TowerSeries:
-    """Averages by variable, in order of time, for other analyses. `site` fills what the tower's platform omits."""
+    """Averages by variable, in order of time, for other analyses. `site` fills what the tower's platform omits.
+
+    `raw_hashes` are those of any raw files that they come from.
+    """
 
     starts: Times
     ends: Times
     columns: dict[str, Floats]
     site: dict[str, float] = field(default_factory=dict)
+    raw_hashes: list[str] = field(default_factory=list)
 
 
 @dataclass

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
+from datetime import tzinfo
 from functools import partial
 
 import numpy as np
@@ -14,12 +15,12 @@ from core.eddy_covariance import narrative
 from core.eddy_covariance.period import TOO_FEW_RECORDS, Method, Outcome
 from core.eddy_covariance.processed import Processed, process_recording
 from core.eddy_covariance.rotation import FEWEST_FOR_A_PLANE, Plane, fit_plane
-from core.eddy_covariance.samples import Clock
+from core.eddy_covariance.samples import DISAGREEING, Clock
 from core.eddy_covariance.settings import EddySettings
 from core.eddy_covariance.tables import SERIES, all_tables, flux_rows
 from core.errors import MissingInput
 from core.progress import Progress, no_progress, portion
-from core.times import MINUTE, SECOND, now, standard_time, to_datetime
+from core.times import MINUTE, SECOND, now, readable, standard_time, to_datetime
 from core.wording import counted
 
 _SLIVER = 2  # records past a period's end, as a logger leaves when it stamps both ends
@@ -38,15 +39,18 @@ def _planes(outcomes: list[Outcome], sectors: int) -> tuple[Plane | None, ...]:
     return planes
 
 
-def _require_fluxes(processed: Processed, settings: EddySettings) -> None:
+def _require_fluxes(processed: Processed, settings: EddySettings, zone: tzinfo) -> None:
     if not any(one.spectra for one in processed.outcomes):
         reasons = Counter(one.row["reason"] for one in processed.outcomes)
         problems = [file["note"] for file in processed.files if not file["records"]]
         remedy = "Check the instruments, or the limits under screening."
-        if TOO_FEW_RECORDS in reasons:
+        if DISAGREEING in reasons:
+            remedy = "Give files a pattern that picks one instrument's files."
+        elif TOO_FEW_RECORDS in reasons:
+            first = min(one.row["first_record"] for one in processed.outcomes if "first_record" in one.row)
             remedy = (
-                f"Periods last {settings.period} minutes and start on the clock: set period or offset to fit the data, "
-                "or add more of it."
+                f"The data begin at {readable(first, zone)}, and periods last {settings.period} minutes from the full "
+                "hour. Set period or offset to fit the data, or add more of it."
             )
         raise MissingInput(
             f"No period gives fluxes: {'; '.join(f'{why} ({count:,})' for why, count in reasons.items())}. {remedy}"
@@ -65,13 +69,13 @@ def run(inputs: Inputs, settings: EddySettings, progress: Progress = no_progress
         first = process(
             replace(method, settings=settings.model_copy(update={"rotation": "double"})), portion(progress, 0, 0.5)
         )
-        _require_fluxes(first, settings)
+        _require_fluxes(first, settings, zone)
         method, progress = (
             replace(method, planes=_planes(first.outcomes, settings.planar_sectors)),
             portion(progress, 0.5, 1),
         )
     processed = process(method, progress)
-    _require_fluxes(processed, settings)
+    _require_fluxes(processed, settings, zone)
     slivers = sum(one.row["records"] for one in processed.outcomes if one.row["records"] <= _SLIVER)
     processed.outcomes = [one for one in processed.outcomes if not 0 < one.row["records"] <= _SLIVER]
     rows = flux_rows(processed.outcomes)
@@ -84,7 +88,8 @@ def run(inputs: Inputs, settings: EddySettings, progress: Progress = no_progress
     result.warnings += ["The campaign has no tower, so no other analysis can use these fluxes. Add one."] * (not tower)
     site = next(one.site for one in reversed(processed.outcomes) if one.spectra)
     columns = {name: rows[name].replace(np.inf, np.nan).to_numpy(float) for name in SERIES}
-    result.series = TowerSeries(rows["start"].to_numpy(), rows["end"].to_numpy(), columns, site)
+    hashes = [file["sha256"] for file in processed.files if file["records"]]
+    result.series = TowerSeries(rows["start"].to_numpy(), rows["end"].to_numpy(), columns, site, hashes)
     result.raw_fingerprint = processed.fingerprint
     return result
 

@@ -1,5 +1,7 @@
 """Means, covariances, lags and trends of samples that may have gaps."""
 
+import math
+
 import numpy as np
 
 from core.arrays import Floats
@@ -14,12 +16,13 @@ def mean(values: Floats) -> float:
 
 def covariance(first: Floats, second: Floats) -> float:
     """Of the pairs in which both exist, about those pairs' own means, divided by their number."""
-    if np.isnan(first.sum() + second.sum()):
+    sums = float(first.sum()), float(second.sum())
+    if math.isnan(sums[0] + sums[1]):
         both = ~np.isnan(first + second)
         first, second = first[both], second[both]
-    if not len(first):
-        return np.nan
-    return float((first - first.mean()) @ (second - second.mean()) / len(first))
+        sums = float(first.sum()), float(second.sum())
+    count = len(first) or math.nan
+    return float((first - sums[0] / count) @ (second - sums[1] / count)) / count
 
 
 def centred(values: Floats) -> Floats:

@@ -13,7 +13,7 @@ from core.eddy_covariance.covariances import advanced, covariance, find_lag, mea
 from core.eddy_covariance.fluxes import corrected_fluxes, flux_scales, obukhov_length
 from core.eddy_covariance.moist_air import GAS_CONSTANT, WATER_MASS, Air
 from core.eddy_covariance.raw_tests import failed_tests
-from core.eddy_covariance.samples import GAS_FORMS, Clock, Samples, evenly, sampling_rate
+from core.eddy_covariance.samples import DISAGREEING, GAS_FORMS, Clock, Samples, evenly, sampling_rate
 from core.eddy_covariance.screening import Screened, Unusable, limit_gases, needed, screen
 from core.eddy_covariance.settings import EddySettings
 from core.eddy_covariance.setup import Setup, resolve
@@ -58,6 +58,7 @@ class Method:
 
     def process(self, start: int, samples: Samples) -> Outcome:
         row = {"start": start, "end": start + self.clock.length, "records": len(samples.times), "reason": ""}
+        row["first_record"] = int(samples.times[0])
         outcome = Outcome(row, list(samples.notes))
         try:
             with np.errstate(all="ignore"):
@@ -74,6 +75,8 @@ class _Period:
         self.count = round(self.seconds * self.rate)
         if 100 * (self.count - len(samples.times)) > self.settings.screening.most_missing * self.count:
             raise Unusable(TOO_FEW_RECORDS)
+        if DISAGREEING in samples.notes:
+            raise Unusable(DISAGREEING)
         if not SLOWEST_RATE <= self.rate <= _FASTEST_RATE:
             raise Unusable(f"not sampled at {SLOWEST_RATE:g} to {_FASTEST_RATE:g} Hz")
         logged = {name: values for name, values in samples.values.items() if not _is_absent(name, values)}
@@ -87,7 +90,9 @@ class _Period:
         raw = evenly(samples.times, used, self.row["start"], self.count, self.rate)
         window = round(self.settings.period // 6 * 60 * self.rate)
         self.pressure = self.setup.pressure or 1000 * mean(_possible("air_pressure", used["air_pressure"]))
-        self.found: Screened = screen(raw, self.setup, self.settings.screening, window, self.pressure, outcome.notes)
+        self.found: Screened = screen(
+            raw, self.setup, self.settings.screening, window, self.rate, self.pressure, outcome.notes
+        )
         self.values = self.found.values
         if "air_pressure" in self.values:  # now without its spikes
             self.pressure = 1000 * mean(self.values["air_pressure"])

@@ -18,6 +18,8 @@ RAW_VARIABLES = (
     *WIND, "sonic_temperature", "speed_of_sound", *GAS_FORMS["co2"], *GAS_FORMS["h2o"], *SLOW, *CELL_ENDS,
     "sonic_status", "status",
 )  # fmt: skip
+DISAGREEING = "files of the same time hold different data, as from two sonics"
+_FEW, _ROUNDING = 100, 0.02  # samples, and m s⁻¹
 _MOST_HELD = 16  # periods
 _USUAL_RATES = np.array([1, 2, 4, 5, 8, 10, 16, 20, 25, 32, 40, 50, 60, 100])
 
@@ -55,7 +57,14 @@ def joined(parts: list[Samples]) -> Samples:
     }
     notes = tuple(dict.fromkeys(note for part in parts for note in part.notes))
     stated = max(parts, key=lambda part: len(part.times)).stated
-    return Samples(np.concatenate([part.times for part in parts]), values, stated, notes).in_order()
+    whole = Samples(np.concatenate([part.times for part in parts]), values, stated, notes)
+    if len((kept := whole.in_order()).times) < len(whole.times) - _FEW and "wind_w" in values:
+        differing = (
+            np.abs(values["wind_w"] - kept.values["wind_w"][np.searchsorted(kept.times, whole.times)]) > _ROUNDING
+        )
+        if differing.sum() > (len(whole.times) - len(kept.times)) / 2:
+            return replace(kept, notes=(*notes, DISAGREEING))
+    return kept
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,7 @@ _LI7500_GOOD, _LI7200_GOOD = 0b1110_0000, 0b1_0001_1110_0000  # lock, detector, 
 _CSAT_FAULTS = 4096  # and above
 _IMPOSSIBLE_WIND = 50  # m s⁻¹
 _SONIC_TEMPERATURES = -40, 60  # °C
+_LONGEST_STILL = 30  # s
 _CELL = ("cell_temperature", "cell_pressure")
 
 
@@ -99,6 +100,19 @@ def _blank_impossible(raw: dict[str, Floats]) -> None:
         values[(values < low) | (values > high)] = np.nan
 
 
+def _blank_frozen(raw: dict[str, Floats], rate: float, notes: list[str]) -> None:
+    """A logger repeats the last value of an instrument that has stopped."""
+    for name in raw.keys() & {*WIND, "sonic_temperature", *GAS_FORMS["co2"], *GAS_FORMS["h2o"]}:
+        values = raw[name]
+        if np.count_nonzero(changes := values[1:] != values[:-1]) < len(values) - _LONGEST_STILL * rate:
+            lengths = np.diff(np.flatnonzero(np.r_[True, changes, True]))
+            values[np.repeat(lengths > _LONGEST_STILL * rate, lengths)] = np.nan
+            if np.median(lengths) > 2 and VARIABLES[name].group == "gas":
+                notes.append(
+                    "A gas keeps each value for several samples. The flux that it misses is not corrected for."
+                )
+
+
 def _gases_for_the_path(
     raw: dict[str, Floats], setup: Setup, found: Screened, pressure: float, notes: list[str]
 ) -> None:
@@ -134,7 +148,13 @@ def _gases_for_the_path(
 
 
 def screen(
-    raw: dict[str, Floats], setup: Setup, settings: Screening, window: int, pressure: float, notes: list[str]
+    raw: dict[str, Floats],
+    setup: Setup,
+    settings: Screening,
+    window: int,
+    rate: float,
+    pressure: float,
+    notes: list[str],
 ) -> Screened:
     """Changes `raw`. `window` is the despiking's [samples], and `pressure` the air's [Pa]."""
     if "speed_of_sound" in raw:
@@ -144,13 +164,14 @@ def screen(
     if not all(name in raw for name in (*WIND, "sonic_temperature")):
         raise Unusable("no wind or sonic temperature")
     _blank_impossible(raw)
+    _blank_frozen(raw, rate, notes)
     found = Screened({}, faults=_blank_faults(raw, setup) if settings.diagnostics else {})
     gas_of = {name: gas for gas, names in GAS_FORMS.items() for name in names}
     for name in [name for name, values in raw.items() if too_patchy(values, settings)]:
         if name in (*WIND, "sonic_temperature"):
-            raise Unusable("the sonic is faulty or missing for too long")
+            raise Unusable("the sonic is faulty, frozen or missing for too long")
         if name in gas_of:
-            found.lost.append(f"{FORMULAS[gas_of[name]]} is faulty or missing for too long")
+            found.lost.append(f"{FORMULAS[gas_of[name]]} is faulty, frozen or missing for too long")
         del raw[name]
     raw["wind_u"], raw["wind_v"] = to_common_axes(raw["wind_u"], raw["wind_v"], setup)
     short = dict(zip((*WIND, "sonic_temperature"), ("u", "v", "w", "ts"), strict=True))

@@ -1,7 +1,6 @@
 """A period in the frequency domain: its spectra and cospectra, and the random error of its covariances."""
 
 from collections.abc import Mapping
-from functools import cache
 
 import numpy as np
 
@@ -13,21 +12,17 @@ BIN_MIDDLES = np.sqrt(BIN_EDGES[1:] * BIN_EDGES[:-1])
 _SEARCH, _LONGEST_SCALE = 10.0, 20.0  # s
 
 
-@cache
-def _quick_length(least: int) -> int:
-    from scipy.fft import next_fast_len
-
-    return int(next_fast_len(least, real=True))
-
-
 class Spectra:
     """Of detrended variables by name, one of them `w`. `transit` is (z − d)/U [s]. A gap counts as no fluctuation."""
 
     def __init__(self, values: Mapping[str, Floats], rate: float, transit: float) -> None:
+        from scipy import fft
+
+        self._inverse = fft.irfft
         self._rate, self._transit, self._count = rate, transit, len(values["w"])
         self._reach = min(round(max(_LONGEST_SCALE, transit) * rate), self._count // 4)
-        self._length = _quick_length(self._count + self._reach)  # the padding keeps lagged products from wrapping
-        transforms = {name: np.fft.rfft(centred(one), self._length) for name, one in values.items()}
+        self._length = fft.next_fast_len(self._count + self._reach, real=True)  # so that lags do not wrap
+        transforms = {name: fft.rfft(centred(one).astype(np.float32), self._length) for name, one in values.items()}
         self._power = {name: one.real**2 + one.imag**2 for name, one in transforms.items()}
         w = transforms.pop("w").conj()
         self._cross = {name: w * one for name, one in transforms.items()}
@@ -35,7 +30,7 @@ class Spectra:
 
     def _lagged(self, spectrum: np.ndarray) -> Floats:
         """Covariances at the lags from −reach to reach."""
-        sums, lags = np.fft.irfft(spectrum, self._length), np.arange(-self._reach, self._reach + 1)
+        sums, lags = self._inverse(spectrum, self._length), np.arange(-self._reach, self._reach + 1)
         return np.asarray(sums[lags] / (self._count - np.abs(lags)))
 
     def random_error(self, name: str) -> float:

@@ -9,9 +9,9 @@ import pandas as pd
 
 from core.emission_factors import heating, weekly
 from core.emission_factors.budget import HOURS_IN_A_YEAR, Term, annual_budget
-from core.emission_factors.fitting import Factor, clustered_mean
 from core.emission_factors.record import Record, during
 from core.emission_factors.settings import EmissionSettings
+from core.fitting import Factor, clustered_mean
 
 ESTIMATED_MONTH_ERROR = 0.2  # assumed, of the degree-days of months without data
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from core.daily_cycle import civil
-from core.emission_factors.fitting import Factor, clustered_slope
+from core.fitting import Factor, clustered_slope
 from core.series import Series
 from core.times import DAY
 

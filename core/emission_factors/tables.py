@@ -5,9 +5,9 @@ import pandas as pd
 
 from core.analysis.result import Heading, Table
 from core.emission_factors.factors import Factors
-from core.emission_factors.fitting import Factor
 from core.emission_factors.published import PUBLISHED
 from core.emission_factors.weekly import Regression
+from core.fitting import Factor
 from core.variables import MOLAR_FLUX
 
 PER_VEHICLE = f"{MOLAR_FLUX} per vehicle/h"

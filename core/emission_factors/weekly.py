@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from core.arrays import Floats, Integers
-from core.emission_factors.fitting import Factor, clustered_mean, york
+from core.fitting import Factor, clustered_mean, york
 
 MIDWEEK_AND_SUNDAY = (1, 2, 3), (6,)
 WHOLE_WEEK = (0, 1, 2, 3, 4), (5, 6)

@@ -49,7 +49,7 @@ def run(inputs: Inputs, settings: FootprintSettings, progress: Progress = no_pro
     has_cover = any(source.kind in (LAND_COVER, STREETS) for source in inputs.maps)
     result.warnings = narrative.warnings(result, air, found, mapped, has_cover, settings)
     result.method = narrative.method(result, air, mapped, settings)
-    if mapped:  # a run without a map leaves the tower the fractions that it has
+    if mapped and (not mapped.cover or periods.rows["class_1"].notna().any()):  # else the tower keeps what it has
         fractions = {
             name: periods.rows[name].to_numpy() for cover in COVERS if (name := f"{cover}_fraction") in periods.rows
         }

@@ -92,24 +92,20 @@ def _roughness_by_sector(
     return pd.DataFrame({"direction": directions} | lengths | vars(shape))
 
 
-def _inverse_length(
-    periods: Periods, tower: PlatformData, ustar: Floats, celsius: Floats, above: float, assumed: dict[str, str]
-) -> Floats:
+def air_temperature(periods: Periods, tower: PlatformData) -> Floats:
+    measured = (periods.mean(tower.good(name)) for name in ("air_temperature", "sonic_temperature"))
+    return first_known(*measured, _USUAL_TEMPERATURE)
+
+
+def inverse_length(periods: Periods, tower: PlatformData, above: float) -> tuple[Floats, int]:
+    """1/L [m⁻¹] for a sensor `above` the displacement, and in how many periods it had to come from the heat flux."""
     lengths = tower.good("obukhov_length")
     lengths = lengths.take(lengths.values != 0)
     stated = first_known(periods.mean(lengths, 1 / lengths.values), periods.mean(tower.good("stability")) / above)
+    heat_flux, ustar = (periods.mean(tower.good(name)) for name in ("sensible_heat_flux", "friction_velocity"))
     pressure = first_known(periods.mean(tower.good("air_pressure")), STANDARD_PRESSURE)
-    derived = inverse_obukhov_length(periods.mean(tower.good("sensible_heat_flux")), ustar, celsius, pressure)
-    if np.isnan(stated).all() and not tower.has("sensible_heat_flux"):
-        raise MissingInput(
-            f"{tower.platform.name} has nothing that gives the stability. Import obukhov_length or sensible_heat_flux."
-        )
-    if count := np.count_nonzero(np.isnan(stated) & np.isfinite(derived)):
-        assumed["length"] = (
-            f"In {counted(int(count), 'period')} the Obukhov length is worked out from the heat flux and u*, with "
-            f"{_USUAL_TEMPERATURE:g} °C and sea-level pressure where those are not measured."
-        )
-    return first_known(stated, derived)
+    derived = inverse_obukhov_length(heat_flux, ustar, air_temperature(periods, tower), pressure)
+    return first_known(stated, derived), int(np.count_nonzero(np.isnan(stated) & np.isfinite(derived)))
 
 
 def _mostly_missing(values: Floats, ustar: Floats) -> str:
@@ -153,16 +149,30 @@ def read_conditions(tower: PlatformData, maps: Sequence[MapSource], settings: Ph
             )
     else:
         by_sector = _roughness_by_sector(maps, place, settings, method)
+        assumed["from_maps"] = (
+            f"Displacement ({by_sector['displacement'].min():.3g} to {by_sector['displacement'].max():.3g} "
+            "m) and roughness "
+            f"length come from the height maps{', not from the tower' * (platform.displacement is not None)} "
+            "(roughness.method)."
+        )
         sector = np.rint(np.nan_to_num(direction) / settings.roughness.step).astype(int) % len(by_sector)
         displacement, roughness = (
             by_sector[name].to_numpy()[sector] + 0 * direction for name in ("displacement", "roughness")
         )
     height = sensor - displacement
 
-    celsius = first_known(
-        *(periods.mean(tower.good(name)) for name in ("air_temperature", "sonic_temperature")), _USUAL_TEMPERATURE
-    )
-    inverse = _inverse_length(periods, tower, ustar, celsius, sensor - (platform.displacement or 0), assumed)
+    celsius = air_temperature(periods, tower)
+    inverse, derived = inverse_length(periods, tower, sensor - (platform.displacement or 0))
+    if np.isnan(inverse).all():
+        raise MissingInput(
+            f"{platform.name} has nothing that gives the stability. Import obukhov_length or sensible_heat_flux, with "
+            "--map COLUMN=sensible_heat_flux if the column is not recognised."
+        )
+    if derived:
+        assumed["length"] = (
+            f"In {counted(derived, 'period')} the Obukhov length is worked out from the heat flux and u*, with "
+            f"{_USUAL_TEMPERATURE:g} °C and sea-level pressure where those are not measured."
+        )
     length = 1 / np.where(inverse == 0, 1 / _NEUTRAL, inverse)
     if from_wind := method == "typed" and platform.roughness is None:
         if not tower.has("wind_speed"):

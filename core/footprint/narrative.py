@@ -53,8 +53,8 @@ def findings(result: Result) -> list[str]:
         sentences.append(
             f"Over all periods, {share} % of the flux comes from {named[f'source_area_{share}'].text} km²."
         )
-    if "land_cover" in result.tables:
-        rows = result.tables["land_cover"].rows.nlargest(4, "all")
+    if "land_cover" in result.tables and result.tables["periods"].rows["class_1"].notna().any():
+        rows = result.tables["land_cover"].rows.query("all >= 0.5").nlargest(4, "all")
         shares = listed(f"{share:.0f} % {name}" for name, share in zip(rows["class"], rows["all"], strict=True))
         sentences.append(f"Of the mapped ground, the tower sees {shares}.")
     if "fetch_area" in named:
@@ -101,7 +101,7 @@ def warnings(
     has_cover: bool,
     settings: FootprintSettings,
 ) -> list[str]:
-    used = {"displacement", "length", *USES[settings.model]}
+    used = {"displacement", "length", "from_maps", *USES[settings.model]}
     used |= {"wind", "roughness", "sigma_w"} if "fetch" in result.tables else set()
     notes = [sentence for name, sentence in air.assumed.items() if name in used]
     if settings.model == "ffp" and air.from_wind:
@@ -122,6 +122,15 @@ def warnings(
     if air.by_sector is not None and (least := air.by_sector["mapped"].min()) < 0.9:
         notes.append(
             f"In some directions the height maps cover only {100 * least:.0f} % of the {settings.roughness.radius:g} m."
+        )
+    if air.by_sector is not None and (built := int((air.by_sector["plan"] > 0.9).sum())):
+        notes.append(
+            f"In {counted(built, 'direction')} over 90 % of the ground counts as built on. Check that the heights are "
+            "above the ground and not above sea level."
+        )
+    if air.by_sector is not None and (smooth := int((air.by_sector["roughness"] <= 0.03).sum())):
+        notes.append(
+            f"In {counted(smooth, 'direction')} the formula gives next to no roughness, so its floor of 0.03 m is used."
         )
     if mapped:
         notes += _on_the_map(result, mapped, settings)

@@ -13,7 +13,9 @@ QUADRANTS = "north:315-45, east:45-135, south:135-225, west:225-315"
 
 class Roughness(Settings):
     method: Literal["automatic", "typed", "kanda", "macdonald", "rule-of-thumb"] = setting(
-        "automatic", "From", help="Automatic takes the tower's typed values, or else Kanda's from height maps."
+        "automatic",
+        "From",
+        help="Automatic is Kanda's, if there are height maps and the tower has no roughness length; else typed.",
     )
     radius: float = setting(400.0, "Out to", "m", (20, 3000))
     step: int = setting(15, "Sectors of", "°", (1, 360), "Stagakis et al. use 5°, along lines.")

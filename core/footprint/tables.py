@@ -23,7 +23,7 @@ _SHOWN = 1e-12  # of the flux in a cell; what is below is only the floor of the 
 def cover_fractions(mapped: OnTheMap, least_mapped: float) -> tuple[Floats, dict[str, Floats]]:
     """Of the mapped part of each valid period's footprint: on each class, and by variable on each kind of cover."""
     seen = mapped.on_classes.sum(axis=1, keepdims=True)
-    classes = mapped.on_classes / np.where(seen >= max(least_mapped, 1e-6), seen, np.nan)
+    classes = (mapped.on_classes / np.where(seen >= max(least_mapped, 1e-6), seen, np.nan)).round(7)
     covers = np.array(mapped.cover.covers if mapped.cover else [])
     return classes, {
         f"{one}_fraction": classes[:, covers == one].sum(axis=1).clip(0, 1) for one in COVERS if one in covers
@@ -147,7 +147,7 @@ def fetch_tables(found: Fetch, sectors: list[Sector]) -> dict[str, Table]:
         row = {"sector": sector.name, "area": np.nansum(share * found.bins["area"])}
         areas = {f"class_{number}": np.nansum(share * one) for number, one in enumerate(classes.values(), 1)}
         rows.append(
-            row | areas | ({"unmapped": max(round(row["area"] - sum(areas.values()), 9), 0.0)} if areas else {})
+            row | areas | ({"unmapped": max(0.0, round(row["area"] - sum(areas.values()), 9))} if areas else {})
         )
     by_class = {f"class_{number}": Heading(name, "km²", 3) for number, name in enumerate(classes, 1)}
     return {

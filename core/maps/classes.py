@@ -31,6 +31,8 @@ def code_text(value: Any) -> str:
 
 
 def cover_of(name: str) -> str:
+    if re.match(r"non?[ -]|not |un(?!paved|iv)", name.lower()):
+        return OTHER
     return next((cover.strip() for cover, words in _WORDS.items() if re.search(words, name.lower())), OTHER)
 
 

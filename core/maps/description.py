@@ -100,9 +100,9 @@ def settled_options(source: MapSource, found: Description) -> dict[str, Any]:
         return options
     if not source.is_raster:
         features = features_of(source)
-        if holds != "count" and not any(item.kind == "Polygon" for item in features.items):
+        if holds != "count" and np.mean([item.kind == "Polygon" for item in features.items]) < 0.1:
             raise ImportProblem(
-                f"{source.name} holds no polygons, which {source.kind} needs. Lines can be added as streets."
+                f"{source.name} holds hardly any polygons, which {source.kind} needs. Lines can be added as streets."
             )
         options["field"] = find_field(features, options.get("field"), source.name, numeric=holds != "classes")
     if holds == "classes":

@@ -32,6 +32,7 @@ _SPELLINGS = {
 _NAMES = {key(spelling): variable for variable, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 # Names that count only where the table has nothing better for their variable.
 _SECOND_BEST = {"t": "sonic_temperature", "temp": "sonic_temperature", "p": "air_pressure", "cellpress": "air_pressure"}
+_AS_FRACTIONS = {"co2": (100, 600, "co2_density", "mg/m3 or mmol/m3"), "h2o_dry": (0, 80, "h2o_density", "mmol/m3")}
 _LI_COR_INPUT = re.compile(r"aux ?\d ?- ?", re.IGNORECASE)
 
 
@@ -98,6 +99,22 @@ def meanings(sources: Sequence[str], units: Sequence[str | None]) -> dict[str, M
 
 def has_wind(found: dict[str, Meaning]) -> bool:
     return set(WIND) <= {meaning.variable for meaning in found.values()}
+
+
+def unit_question(source: str, meaning: Meaning, values: Floats) -> str:
+    """For a gas without a unit whose values could well be a density; else empty."""
+    if meaning.unit or not meaning.doubt or meaning.variable not in _AS_FRACTIONS or np.isnan(values).all():
+        return ""
+    low, high, density, units = _AS_FRACTIONS[meaning.variable]
+    if (
+        low <= (typical := float(np.nanmedian(values[:5000] if np.isfinite(values[0]) else values))) <= high
+        or typical <= 0
+    ):
+        return ""
+    return (
+        f"{source} has no unit, and at about {typical:.0f} it may be a density. Say what it is in reading.columns: "
+        f"{source}={meaning.variable} for {VARIABLES[meaning.variable].unit} of dry air, or {source}={density}:{units}."
+    )
 
 
 def fitting_unit(meaning: Meaning, values: Floats) -> Unit:

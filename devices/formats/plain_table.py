@@ -2,6 +2,10 @@
 
 import re
 
+import numpy as np
+
+from core.series import usual_step
+from core.times import SECOND
 from core.units import find_unit
 from core.variables import TRACE_GASES, VARIABLES
 from devices.files.conversion import doubt, unit_of
@@ -22,6 +26,8 @@ _NAMES = names(
         "RH": "relative_humidity",
         "Tair T_air air_temp": "air_temperature",
         "ustar u_star u*": "friction_velocity",
+        "Qh": "sensible_heat_flux",
+        "Qle": "latent_heat_flux",
         "wind_dir": "wind_direction",
         "LW_IN": "longwave_in",
         "LW_OUT": "longwave_out",
@@ -57,14 +63,17 @@ def _identify(column: Column) -> None:
 
 
 def _identify_fast_columns(log: Log, remarks: Remarks) -> None:
-    """Beside three wind components, short names such as Ts leave no doubt."""
+    """In a fast table with three wind components, short names such as Ts leave no doubt."""
+    if usual_step(log.stamps.view(np.int64)) > SECOND:
+        return
     found = fast_columns.meanings([one.source for one in log.columns], [one.unit for one in log.columns])
     for column in log.columns if fast_columns.has_wind(found) else ():
         if (meaning := found.get(column.source)) and (column.variable is None or not meaning.doubt):
             column.variable, column.left_out = meaning.variable, ""
             column.unit = fast_columns.fitting_unit(meaning, column.values).symbol or None
-            if meaning.doubt and meaning.variable != "co2":
-                remarks.warn(f"{column.source} is read as {meaning.variable} (--map).")
+            guessed = column.unit != ((meaning.unit or VARIABLES[meaning.variable].measure).symbol or None)
+            if guessed or (meaning.doubt and meaning.variable != "co2"):
+                remarks.warn(f"{column.source} is read as {meaning.variable} in {column.unit} (--map).")
 
 
 def interpret(log: Log, remarks: Remarks) -> None:

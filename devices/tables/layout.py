@@ -87,12 +87,19 @@ def _is_unit_row(cells: list[str]) -> bool:
 
 def layout_at(lines: list[str], index: int, separator: str, first_line: int = 1) -> Layout:
     """The table whose header is `lines[index]`."""
-    names = clean_names(trimmed(split_line(lines[index], separator)) or [""])
+    header = split_line(lines[index], separator)
     below = [
         (number, split_line(line, separator)) for number, line in enumerate(lines[index + 1 : index + 120], index + 1)
     ]
     below = [(number, cells) for number, cells in below if any(cells)]
-    extra = 0
+    width = len(trimmed(header))
+    if (
+        len(header) > width
+        and below
+        and all(len(trimmed(cells)) == width + 1 and _is_dated(cells[width]) for _, cells in below[:9])
+    ):
+        width += 1  # a last column of stamps without a name
+    names, extra = clean_names(header[:width] or [""]), 0
     while extra < min(len(below), 3) and _is_unit_row(below[extra][1]) and not any(map(_is_dated, below[extra][1])):
         extra += 1
     units = _units_among([cells for _, cells in below[:extra]], len(names))

@@ -58,7 +58,9 @@ class RowReader:
                 if start <= header < len(lines):
                     again = layout_at(lines[header : header + 120], 0, layout.separator, batch.first_line + header)
                     start = again.first_data_line - batch.first_line
-                    if [key(name) for name in again.names] != [key(name) for name in layout.names]:
+                    if [key(name) for name in again.names] != [key(name) for name in layout.names] or (
+                        again.units and again.units != layout.units
+                    ):
                         layout = replace(again, preamble=layout.preamble)
 
     def _parse(self, text: str, separator: str, layout: Layout, width: int, **options: Any) -> pd.DataFrame:

@@ -90,7 +90,12 @@ def read_metadata(name: str, archive: zipfile.ZipFile) -> Metadata | None:
     if member is None or member.file_size > _LARGEST_METADATA:
         return None
     try:
-        return _parse(archive.read(member).decode("utf-8-sig", "replace"))
+        text = archive.read(member).decode("utf-8-sig", "replace")
+        if "wformat=polar" in text:
+            raise ImportProblem(
+                f"{name} holds the wind as speed and direction, which is not supported. Log u, v and w."
+            )
+        return _parse(text)
     except configparser.Error:
         raise ImportProblem(f"{name} has metadata that cannot be read. Use the logger's own file.") from None
 

@@ -19,10 +19,11 @@ from devices.options import ReadOptions
 from devices.tables.layout import SPACES, Layout, find_layout
 from devices.tables.numbers import MISSING_WORDS, decimal_mark, to_numbers
 from devices.tables.time_columns import TimeColumns, TimeReader, find_time_columns
+from devices.turbulence.stamping import UNIX_TIME, unix_stamped
 
 HEAD = 2**15  # bytes that hold a header and some rows
 _PLAIN_ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d{1,9})?")
-_MOST_SHAPES = 8
+_MOST_SHAPES, _FIRST_ROWS = 8, 45
 
 
 class NotClean(Exception):
@@ -36,6 +37,34 @@ class Shape:
     layout: Layout
     times: TimeColumns
     header: list[bytes]
+
+    @property
+    def has_plain_stamps(self) -> bool:
+        return self.times.used == [self.times.stamp] and bool(
+            _PLAIN_ISO.fullmatch(self.layout.sample[0][self.times.used[0]])
+        )
+
+    def first_stamps(self, head: bytes) -> Log | None:
+        """Of the first rows, if they can be had without pandas, whose start takes longer than these few do."""
+        lines = head.decode("latin-1").split("\n", self.layout.first_data_line + _FIRST_ROWS)[
+            self.layout.first_data_line - 1 : -1
+        ]
+        rows, names = [line.split(self.layout.separator) for line in lines], self.layout.names
+        try:
+            if set(UNIX_TIME) <= set(names):
+                columns = [
+                    Column(name, np.array([row[names.index(name)] for row in rows], float)) for name in UNIX_TIME
+                ]
+                log = unix_stamped(Log(np.full(len(rows), np.datetime64("NaT", "us")), columns))
+            elif self.has_plain_stamps:
+                cells = [row[self.times.used[0]].strip('"\r') for row in rows]
+                stamps = np.array([cell for cell in cells if _PLAIN_ISO.fullmatch(cell)], "datetime64[us]")
+                log = Log(within_reason(stamps.view(np.int64)), [], self.times.zone(self.layout))
+            else:
+                return None
+        except (ValueError, IndexError):
+            return None
+        return log if len(log.stamps) > _FIRST_ROWS and not np.isnat(log.stamps).any() else None
 
     def fits(self, lines: list[bytes]) -> bool:
         return lines[len(self.layout.preamble) : self.layout.first_data_line - 1] == self.header
@@ -82,7 +111,7 @@ def read_quickly(
     layout, times = shape.layout, shape.times if timed else TimeColumns()
     width, separator, skip = len(layout.names), layout.separator.encode(), layout.first_data_line - 1
     columns = [index for index, source in enumerate(layout.names) if source in wanted and index not in times.used]
-    iso = times.used == [times.stamp] and all(_PLAIN_ISO.fullmatch(row[times.used[0]]) for row in layout.sample[:1])
+    iso = timed and shape.has_plain_stamps
     reader = TimeReader(StampParser(name, options.date_order, remarks))
     for data in _whole_lines(pieces, separator, width, remarks):
         start = 0

@@ -19,16 +19,15 @@ from core.variables import VARIABLES
 from core.wording import listed
 from devices.files.input_file import InputFile, check_packing
 from devices.files.mapping import find_column
-from devices.formats.fast_columns import Meaning, fitting_unit, has_wind, meanings
+from devices.formats.fast_columns import Meaning, fitting_unit, has_wind, meanings, unit_question
 from devices.log import Log, Remarks, key
 from devices.options import IGNORE, TIME_ROLES, ReadOptions
 from devices.reading import open_log
 from devices.turbulence import ghg
-from devices.turbulence.quick_table import HEAD, NotClean, read_quickly, shape_of
-from devices.turbulence.stamping import Timing, stamped
+from devices.turbulence.quick_table import HEAD, NotClean, Shape, read_quickly, shape_of
+from devices.turbulence.stamping import UNIX_TIME, Timing, stamped
 
 _PIECE = 16 * 2**20  # bytes
-_UNIX_TIME = ("Seconds", "Nanoseconds")
 
 
 @dataclass(frozen=True)
@@ -91,7 +90,8 @@ class RawFile:
         if not has_wind(found):
             raise NotALog(
                 f"{self.name} has no three wind components among {listed(sources, most=8)}. If it has, name them in "
-                "reading.columns, as in X=wind_u,Y=wind_v,Z=wind_w."
+                "reading.columns, as in X=wind_u,Y=wind_v,Z=wind_w. An analyser's own log is joined to the "
+                "sonic's by importing both."
             )
         variables = [one.variable for one in found.values() if one.variable in RAW_VARIABLES]
         if analyser := self._options.analyser or self._stated.get("analyser"):
@@ -104,13 +104,15 @@ class RawFile:
         winds = {key(wish.column) for wish in self._options.read.maps if wish.target.startswith("wind_")}
         return any(wanted in key(source) for source in sources for wanted in winds)
 
+    def _shape(self, head: bytes) -> Shape:
+        shape = shape_of(self.name, head, self._options.read)
+        self._understand(shape.layout.names, shape.layout.units or [None] * len(shape.layout.names), all_columns=True)
+        return shape
+
     def _quick_logs(self) -> Iterator[Log]:
         pieces = self._pieces()
-        head = next(pieces, b"")
-        shape = shape_of(self.name, head, self._options.read)
-        names = shape.layout.names
-        self._understand(names, shape.layout.units or [None] * len(names), all_columns=True)
-        unix = _UNIX_TIME if set(_UNIX_TIME) <= set(names) else ()
+        shape = self._shape(head := next(pieces, b""))
+        unix = UNIX_TIME if set(UNIX_TIME) <= set(shape.layout.names) else ()
         yield from read_quickly(
             self.name,
             chain([head], pieces),
@@ -146,6 +148,8 @@ class RawFile:
                         if (meaning.gain, meaning.offset) == (1, 0)
                         else meaning.gain * column.values + meaning.offset
                     )
+                    if question := unit_question(column.source, meaning, read):
+                        raise ImportProblem(f"{self.name}: {question}")
                     variable, unit = VARIABLES[meaning.variable], fitting_unit(meaning, read)
                     values[meaning.variable] = convert(read, unit, variable.measure)
                     doubts += [meaning.doubt] * bool(meaning.doubt)
@@ -167,9 +171,9 @@ class RawFile:
 
     def first_time(self) -> int:
         """Without stamps, the name's; a look at the first rows cannot count them all."""
-        logs = self._quick_logs()
         try:
-            log = next(logs, None)
+            head = next(self._pieces(), b"")
+            log = self._shape(head).first_stamps(head) or next(self._quick_logs(), None)
         except NotClean:
             log = next(self._general_logs(), None)
         if log is None:

@@ -18,6 +18,7 @@ from devices.log import Log
 _IN_A_NAME = re.compile(
     r"(?<!\d)((?:19|20)\d\d)[-_.]?(\d\d)[-_.]?(\d\d)[-_T .]{0,2}(\d\d)[-_:.]?(\d\d)(?:[-_:.]?(\d\d))?(?!\d)"
 )
+UNIX_TIME = "Seconds", "Nanoseconds"
 _ICOS_NAME = re.compile(r"[A-Z]{2}-\w{3}_EC_")
 
 
@@ -60,7 +61,7 @@ def time_in_name(name: str) -> int | None:
 
 def unix_stamped(log: Log) -> Log:
     """With the times of LI-COR's Seconds and Nanoseconds, which no zone can confuse, if the log has them."""
-    seconds, nanoseconds = log.column("Seconds"), log.column("Nanoseconds")
+    seconds, nanoseconds = map(log.column, UNIX_TIME)
     if seconds is None or nanoseconds is None or not np.any(seconds.values > 1e9):
         return log
     microseconds = np.nan_to_num(seconds.values * SECOND + nanoseconds.values // 1000, nan=-1e17).clip(-1e17, 1e17)

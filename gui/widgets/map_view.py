@@ -90,7 +90,7 @@ class MapView(pg.GraphicsView):
                 item := pg.TextItem(text, "black", anchor=(0.5, 0.5), fill=QColor(255, 225, 240, 200))
             )
             item.setPos(*map(float, projection.to_metres(latitude, longitude)))
-            item.setZValue(1.6)
+            item.setZValue(5)
             self.view.addItem(item)
 
     def show_points(self, layers: Sequence[PointLayer], projection: Projection) -> None:

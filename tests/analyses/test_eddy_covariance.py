@@ -324,3 +324,50 @@ def test_the_nine_grades_of_foken():
         (1001, 0): 9,
     }
     assert {tests: quality.grade(*tests) for tests in cases} == cases
+
+
+def test_a_barometer_that_logs_zeros_is_used_only_where_it_works(site):
+    rows = readings()
+    rows.loc[:1500, "air_pressure"] = 0
+    site.write(0, rows)
+    assert_true(site.run())
+
+
+def test_a_frozen_instrument_counts_as_missing(site):
+    for number, name in enumerate(("co2_density", "wind_w")):
+        rows = readings(number)
+        rows.loc[3000:, name] = rows[name][2999]
+        site.write(number, rows)
+    rows = site.run()
+    assert rows["co2_flux"].isna().all() and rows["reason"].str.contains("frozen").all()
+
+
+def test_two_sonics_in_one_folder_are_refused(site):
+    site.write(0)
+    (site.folder / "lower.dat").write_bytes(toa5_file(readings(3).assign(time=readings()["time"]), UTC))
+    assert "two sonics" in site.cli.fails(
+        "run", site.cli.campaign, "eddy-covariance", "--set", f"files={site.folder}", "--set", "period=10"
+    )
+
+
+def test_a_gas_without_a_unit_that_may_be_a_density_is_asked_about(site):
+    path = site.write(0)
+    path.write_bytes(path.read_bytes().replace(b"mg/m^3", b""))
+    assert "co2=co2_density:mg/m3" in site.cli.fails(
+        "run", site.cli.campaign, "eddy-covariance", "--set", f"files={path}"
+    )
+    assert_true(site.run("reading.columns=co2=co2_density:mg/m3"))
+
+
+def test_units_may_change_where_files_were_joined(site):
+    molar = readings(1).assign(co2_density=lambda rows: rows["co2_density"] / 44.01)
+    path = site.write(0)
+    path.write_bytes(path.read_bytes() + toa5_file(molar, UTC).replace(b"mg/m^3", b"mmol/m^3"))
+    assert_true(site.run())
+
+
+def test_a_corrected_zone_leaves_no_fluxes_behind(site):
+    site.write(0)
+    site.run()
+    site.run("reading.timezone=+01:00")
+    assert site.cli.export("--platform", "tower")["start"].tolist() == ["2024-06-18T11:00:00+00:00"]

@@ -9,9 +9,9 @@ from core.analysis.settings import build
 from core.emission_factors import weekly
 from core.emission_factors.analysis import run
 from core.emission_factors.budget import Term, annual_budget
-from core.emission_factors.fitting import york
 from core.emission_factors.record import build_record, during
 from core.emission_factors.settings import EmissionSettings
+from core.fitting import york
 from tests.analyses.simulated_years import HEATING, INDUSTRY, TRAFFIC, simulated_years
 from tests.support import NOON, mentions, tower
 

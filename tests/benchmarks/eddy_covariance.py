@@ -7,11 +7,11 @@ import gzip
 import io
 import os
 import statistics
-import subprocess
 import sys
 import tempfile
 import time
 import zipfile
+from concurrent.futures import ProcessPoolExecutor
 from datetime import datetime, timedelta
 from functools import partial
 from pathlib import Path
@@ -21,9 +21,9 @@ import pandas as pd
 from app import campaigns
 from app.raw_files import processing
 from app.running import run_analysis
-from tests.benchmarks.measure import machine, report, seconds
+from tests.benchmarks.measure import command_memory, machine, report, seconds
 from tests.raw_sites import orchard_half_hour, restamped
-from tests.support import DATA, ROOT
+from tests.support import DATA
 
 HALF_HOUR, FIRST, PERIODS = timedelta(minutes=30), datetime(2024, 6, 1), 24
 
@@ -82,17 +82,19 @@ def run(campaign, files, processes, expected):
 
 
 def peak_memory(campaign, files):
-    """Of the largest process [MB], in a command of its own."""
-    script = (
-        "import main, resource, sys; main.main(sys.argv[1:]);"
-        "print(max(resource.getrusage(one).ru_maxrss for one in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)))"
-    )
-    command = [sys.executable, "-c", script, "run", campaign, "eddy-covariance", "--set", f"files={files}"]
     with tempfile.TemporaryDirectory() as cache:
-        done = subprocess.run(
-            command, cwd=ROOT, env=os.environ | {"XDG_CACHE_HOME": cache}, capture_output=True, check=True
-        )
-    return int(done.stdout.split()[-1]) / 1024
+        return command_memory("run", campaign, "eddy-covariance", "--set", f"files={files}", XDG_CACHE_HOME=cache)
+
+
+def read_often(text):
+    return seconds(lambda: [len(pd.read_csv(io.BytesIO(text))) for _ in range(300)])
+
+
+def best_possible_gain(text):
+    """Of two processes that share nothing. Two hardware threads of one core give well under 2."""
+    with ProcessPoolExecutor(2) as pool:
+        rounds = [(pool.submit(read_often, text).result(), max(pool.map(read_often, [text] * 2))) for _ in range(3)]
+    return statistics.median(2 * alone / together for alone, together in rounds)
 
 
 def main():
@@ -102,12 +104,15 @@ def main():
         campaigns.save_platform(campaign, "tower", kind="tower")
         (month := Path(name, "month")).mkdir()
         cases = list(inputs())
-        if "--quick" not in sys.argv:  # first, while this process is small: a child starts with its parent's peak
+        if "--quick" not in sys.argv:
             cases[1][-1](month, 30 * 48)
             for label, files in (("3 days", month / "2024060[123]*"), ("30 days", month)):
-                report(f"Peak memory of a process over {label} of finse", peak_memory(campaign, files), "MB")
+                report(f"Peak memory of all processes over {label} of finse", peak_memory(campaign, files), "MB")
             one, two = (seconds(partial(run, campaign, month, count, 30 * 48)) for count in (1, 2))
             report(f"30 days of finse: {one:.1f} s on one core and {two:.1f} s on two, a gain of", one / two, "times")
+            report(
+                "The gain of two separate loops of read_csv on this machine", best_possible_gain(cases[1][2]), "times"
+            )
         for site, factor, text, options, write in cases:
             (folder := Path(name, site)).mkdir()
             write(folder, PERIODS)

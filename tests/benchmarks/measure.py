@@ -6,6 +6,8 @@ import statistics
 import subprocess
 import sys
 import time
+from contextlib import suppress
+from pathlib import Path
 
 from tests.support import ROOT
 
@@ -16,6 +18,24 @@ def machine():
 
 def python(*arguments):
     subprocess.run([sys.executable, *arguments], cwd=ROOT, check=True, capture_output=True)
+
+
+def command_memory(*arguments, **environment):
+    """The peak memory of a fluxvan command [MB], summed over its processes. Linux only."""
+    command = [sys.executable, "main.py", *map(str, arguments)]
+    peaks = {}
+    with subprocess.Popen(
+        command, cwd=ROOT, env=os.environ | environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    ) as process:
+        while process.poll() is None:
+            for path in Path("/proc").glob("[0-9]*/status"):
+                with suppress(OSError, KeyError):
+                    status = dict(line.split(":", 1) for line in path.read_text().splitlines())
+                    if process.pid in (int(status["Pid"]), int(status["PPid"])):
+                        peaks[path] = int(status["VmHWM"].split()[0]) / 1024
+            time.sleep(0.1)
+    assert process.returncode == 0
+    return sum(peaks.values())
 
 
 def seconds(action):

@@ -84,5 +84,14 @@ def test_covers_follow_from_names():
         "Broadleaf": "vegetation",
         "bare soil": "soil",
         "railway": "paved",
+        "non-vegetated": "other",
     }
     assert {name: cover_of(name) for name in names} == names
+
+
+def test_a_height_raster_can_be_only_one_kind(cli):
+    cli.new()
+    path = write_raster(cli.folder / "dsm.tif", np.full((4, 4), 80, np.float32), 32631, X, Y, 10)
+    assert "high for metres above the ground" in cli.ok("layer", cli.campaign, path, "--kind", "building-height")
+    cli.ok("layer", cli.campaign, path, "--kind", "surface")
+    assert [layer["kind"] for layer in cli.json("list", cli.campaign)["layers"]] == ["surface"]
