@@ -1,6 +1,5 @@
 """The demo campaign: simulated logs, written as instruments write them and imported through the real readers."""
 
-import json
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,28 +10,26 @@ from app import campaigns
 from app.importing import ImportRequest, import_files
 from app.map_layers import add_map
 from app.output import replacing
-from app.reporting import write_report
+from app.reporting import document_of, drawn, save_report
 from app.running import run_analysis
-from core.analysis.registry import ANALYSES, find_analysis
+from core.analysis.registry import ANALYSES
 from core.daily_cycle import civil
 from core.demo import city
 from core.demo.atmosphere import local, tower_table
 from core.demo.drives import LAG, ROUND_STARTS, drive
 from core.demo.long_record import long_record
-from core.demo.town_maps import CLASSES, town_maps
+from core.demo.town_maps import map_files
 from core.demo.turbulence import morning
 from core.errors import CampaignProblem
-from core.maps.classes import named_classes
-from core.maps.geojson import to_geojson
-from core.maps.geotiff import to_geotiff
-from core.maps.sources import CANOPY, LAND_COVER, STREETS, SURFACE, TERRAIN
 from core.progress import Progress, no_progress, portion
+from core.report.document import Section
 from devices.files.input_file import InputFile
 from devices.options import ColumnMap, ReadOptions
 from devices.simulated import logs
 
 CAMPAIGN_NAME, REPORT_NAME = "demo.fluxvan", "report.html"
 _SEED = 2023
+_FIGURES = 45  # about; for the progress bar
 _NOTES = (
     "A simulated neighbourhood of 900 by 700 m with a park, a canal, two main roads and three CO₂ hot spots that top "
     "them: their junction, a food street and a bus depot. A van drove seven rounds in three days, and rain "
@@ -56,7 +53,7 @@ def demo_logs(seed: int = _SEED) -> list[ImportRequest]:
             request(f"{day}-gps.nmea", logs.nmea_log(rows), "van"),
             request(f"{day}-wxt.txt", logs.wxt_log(rows[::5]), "van"),
         ]
-    for name, rows in long_record(np.random.default_rng(seed + 1)).items():
+    for name, rows in long_record(np.random.default_rng(seed + 1)).tables.items():
         maps = tuple(ColumnMap.parse(f"{column}={column}") for column in rows if "@" in column)
         one = request(f"{name}-earlier.csv", logs.plain_table(rows), name)
         requests.append(replace(one, options=ReadOptions(maps=maps), new_platform="station"))
@@ -66,35 +63,26 @@ def demo_logs(seed: int = _SEED) -> list[ImportRequest]:
     ]
 
 
-def _add_town_maps(path: Path) -> None:
-    town = town_maps()
-    for kind, values in {
-        LAND_COVER: town.classes,
-        TERRAIN: town.terrain,
-        SURFACE: town.terrain + town.buildings,
-        CANOPY: town.canopy,
-    }.items():
-        classes = (
-            named_classes((str(code), name) for code, name in enumerate(CLASSES, 1)) if kind == LAND_COVER else None
-        )
-        file = InputFile.of_bytes(f"simulated-{kind}.tif", to_geotiff(town.area, values, kind, simulated=True))
-        add_map(path, file, kind, simulated=True, classes=classes)
-
-
 def _fill(path: Path, progress: Progress) -> None:
     progress(0, "Simulating the neighbourhood")
     campaigns.new_campaign(path, city.ZONE.key, "Demo neighbourhood (simulated)", notes=_NOTES)
     campaigns.save_platform(path, "van", kind="mobile")
     tower = vars(city.tower())
     campaigns.save_platform(path, **{name: value for name, value in tower.items() if name != "id"})
-    streets = json.dumps(to_geojson(city.streets())).encode()
-    add_map(path, InputFile.of_bytes("simulated-streets.geojson", streets), STREETS, simulated=True)
-    _add_town_maps(path)
-    import_files(path, demo_logs(), portion(progress, 0.2, 0.7))
-    for index, name in enumerate(sorted(ANALYSES, key=lambda name: len(find_analysis(name).series_from))):
-        run_analysis(
-            path, name, {}, portion(portion(progress, 0.7, 1), index / len(ANALYSES), (index + 1) / len(ANALYSES))
-        )
+    for one in map_files():
+        add_map(path, InputFile.of_bytes(one.name, one.read()), one.kind, simulated=True, **one.options)
+    import_files(path, demo_logs(), portion(progress, 0.5, 1))
+
+
+def _analysed(path: Path, progress: Progress) -> list[Section]:
+    """Each run's figures are drawn while the next is made."""
+    order = dict.fromkeys(["eddy-covariance", "footprint", *ANALYSES])  # the others build on these two
+    sections = drawn(
+        (run_analysis(path, name, {}) for name in order),
+        _FIGURES,
+        lambda share, _: progress(share, "Running the analyses"),
+    )
+    return sorted(sections, key=lambda section: list(ANALYSES).index(section.run.analysis))
 
 
 def build_demo(folder: Path, progress: Progress = no_progress) -> tuple[Path, Path]:
@@ -108,8 +96,10 @@ def build_demo(folder: Path, progress: Progress = no_progress) -> tuple[Path, Pa
             )
     with replacing(path) as draft:
         draft.unlink(missing_ok=True)
-        _fill(draft, portion(progress, 0, 0.6))
-        write_report(draft, report, progress=portion(progress, 0.6, 1))
+        _fill(draft, portion(progress, 0, 0.3))
+        save_report(
+            document_of(draft, _analysed(draft, portion(progress, 0.3, 0.9))), report, portion(progress, 0.9, 1)
+        )
         if path.exists():
             path.replace(path.with_suffix(".previous.fluxvan"))
     return path, report

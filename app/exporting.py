@@ -65,6 +65,9 @@ def _layer_rows(layer: Layer) -> pd.DataFrame:
 
 def export_layer(loaded: LoadedRun, name: str | None, out: Path) -> None:
     ending = ending_of(out, LAYER_ENDINGS, "a layer")
+    if name and "@" in name:
+        name, _, span = name.partition("@")
+        loaded = loaded.during(span)
     layer = _pick(loaded.scene.result.layers, name, "layer", loaded)
     if ending == ".csv":
         with replacing(out) as draft:

@@ -1,7 +1,7 @@
 """Running an analysis, and getting a stored run back."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -17,10 +17,12 @@ from core.analysis.registry import find_analysis
 from core.analysis.result import RAW_FILES, Result, Run
 from core.analysis.settings import build, describe
 from core.campaign import Details
+from core.errors import ExportProblem
 from core.overview import Overview
 from core.progress import Progress, no_progress, portion
 from core.times import now
 from core.version import __version__
+from core.wording import suggestion
 from db import catalogue, runs
 from db.store import Store
 
@@ -34,6 +36,17 @@ class LoadedRun:
     run: Run
     scene: Scene
     out_of_date: bool
+
+    def during(self, span: str) -> "LoadedRun":
+        """With the maps of one of its analysis's spans, such as a week, in place of its own."""
+        analysis, result = find_analysis(self.run.analysis), self.scene.result
+        if span not in (spans := analysis.spans(result)):
+            raise ExportProblem(
+                f"Run {self.run.id} has no maps for {span!r}. "
+                f"{suggestion(span, spans) if spans else 'Leave out the @.'}"
+            )
+        layers = result.layers | dict(analysis.layers_during(result, span))
+        return replace(self, scene=replace(self.scene, result=replace(result, layers=layers)))
 
 
 def _process_files(details: Details, method: "Method", progress: Progress) -> "Processed":
@@ -53,10 +66,11 @@ def compute_run(
     }
     settings = settings.model_copy(update={key: absolute(text) for key, text in paths.items()})
     platforms = {
-        role.setting: role.resolve(
-            overview.platforms, overview.platforms_with(role.variables), getattr(settings, role.setting)
-        )
+        key: platform
         for role in analysis.roles
+        for key, platform in role.resolve_all(
+            overview.platforms, overview.platforms_with(role.variables), getattr(settings, role.setting)
+        ).items()
     }
     named = {role: one.name if one else None for role, one in platforms.items()}
     data = {

@@ -4,13 +4,14 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
 from functools import partial
 from itertools import islice
 from multiprocessing.synchronize import Event
 from typing import Any, Self
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
 from core.errors import Cancelled, FluxvanError
@@ -19,6 +20,7 @@ from core.progress import Progress
 Task = Callable[[Callable[[], None]], Any]  # it calls its argument now and then, which may raise `Cancelled`
 
 _MOST_PROCESSES = 8
+_QUEUED = 6  # tasks for each process
 _stop: Event  # in a worker
 
 
@@ -28,6 +30,11 @@ def _leave_with_parent() -> None:
         os._exit(1)
 
 
+def _keep_freed_memory() -> None:
+    """Once glibc has freed a block this large, it reuses smaller ones instead of asking the system anew for each."""
+    np.empty(30 * 2**20, np.uint8)
+
+
 def _start_worker(stop: Event) -> None:
     global _stop
     _stop = stop
@@ -35,6 +42,7 @@ def _start_worker(stop: Event) -> None:
     threading.Thread(target=_leave_with_parent, daemon=True).start()
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     threadpool_limits(1)
+    _keep_freed_memory()
 
 
 def _interrupt_once(*details: object) -> None:
@@ -58,6 +66,7 @@ class Workers:
 
     def __enter__(self) -> Self:
         self._limits = threadpool_limits(1)
+        _keep_freed_memory()
         return self
 
     def __exit__(self, *problem: object) -> None:
@@ -78,24 +87,26 @@ class Workers:
         return self._pool
 
     def results(
-        self, tasks: Mapping[str, Task], progress: Progress, message: str, share_out: bool
+        self, tasks: Iterable[tuple[str, Task]], count: int, progress: Progress, message: str, share_out: bool
     ) -> Iterator[tuple[str, Any]]:
-        """By key, as they finish. Without `share_out`, starting processes is not worth the wait."""
-        if not ((share_out or self._pool) and self._count > 1 and len(tasks) > 1):
-            for done, (key, task) in enumerate(tasks.items()):
-                pulse = partial(progress, done / len(tasks), message)
+        """By key, as about `count` tasks finish. Without `share_out`, starting processes is not worth the wait."""
+        if not ((share_out or self._pool) and self._count > 1 and count > 1):
+            for done, (key, task) in enumerate(tasks):
+                pulse = partial(progress, min(done / count, 1), message)
                 pulse()
                 yield key, task(pulse)
             return
-        waiting, running, done = iter(tasks.items()), dict[Future[Any], str](), 0
+        waiting, running, done = iter(tasks), dict[Future[Any], str](), 0
         try:
-            while done < len(tasks):
-                for key, task in islice(waiting, 4 * self._count - len(running)):
+            while True:
+                for key, task in islice(waiting, _QUEUED * self._count - len(running)):
                     running[self._started().submit(task, _pulse)] = key
+                if not running:
+                    return
                 for future in wait(running, 0.2, FIRST_COMPLETED).done:
                     done += 1
                     yield running.pop(future), future.result()
-                progress(done / len(tasks), message)
+                progress(min(done / count, 1), message)
         except BrokenExecutor:
             raise FluxvanError(
                 "A worker process was ended from outside, perhaps for lack of memory. Run again: finished work is kept."

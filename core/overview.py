@@ -140,7 +140,8 @@ class Overview:
         gained = any(
             platform.kind == role.kind
             for role in find_analysis(run.analysis).roles
-            if run.inputs.get(role.setting) is None
+            if run.inputs.get(role.setting) is None or (role.many and not run.settings.get(role.setting))
             for platform in (self.platforms_with(role.variables) if role.variables else self.platforms)
+            if not role.many or platform.name not in run.inputs.values()
         )
         return gained or self.fingerprint(run.analysis, run.inputs) != run.fingerprint or self._stands_on_old_runs(run)

@@ -70,6 +70,7 @@ _UNITS = (
     Unit("in/h", "rain rate", 25.4),
     Unit("vehicles/h", "traffic", spellings="veh/h vehicles/hour vehiclesperhour 1/h"),
     PER_PERIOD,
+    Unit("m³", "volume"),
     Unit("L/min", "flow", spellings="lpm"),
     Unit("V", "voltage", spellings="volts"),
     Unit("0-1-2", "grade"),

@@ -12,6 +12,7 @@ from core.wording import suggestion, with_unit
 Group = Literal["gas", "flux", "weather", "position", "activity", "instrument"]
 
 MOLAR_FLUX = "µmol m⁻² s⁻¹"
+ANNUAL_FLUX = "kg CO₂ m⁻² yr⁻¹"
 ENERGY_FLUX = "W m⁻²"
 _MOLAR_MASSES = {"co2": 44.01, "ch4": 16.04, "n2o": 44.013, "co": 28.01, "c2h6": 30.07, "h2o": 18.015}  # g mol⁻¹
 
@@ -130,6 +131,10 @@ _TABLE = (
     Variable("satellites", "Satellites", "", 0, 200, "position"),
     Variable("hdop", "GPS dilution of precision", "", 0, 100, "position"),
     Variable("traffic", "Traffic", "vehicles/h", 0, 1e6, "activity"),
+    Variable("occupancy", "People present", "", 0, 1e8, "activity"),
+    Variable("gas_use", "Gas metered in the period", "m³", 0, 1e12, "activity"),
+    Variable("vegetation_index", "Vegetation index", "", -1, 1, "activity"),
+    Variable("leaf_area_index", "Leaf area index", "", 0, 20, "activity"),
     *(Variable(f"{cover}_fraction", f"{cover.capitalize()} fraction", "", 0, 1, "activity") for cover in COVERS),
     Variable("cell_temperature", "Cell temperature", "°C", -40, 90, "instrument"),
     Variable("cell_inlet_temperature", "Temperature at the cell's inlet", "°C", -40, 90, "instrument"),

@@ -14,6 +14,9 @@ from core.maps.sources import MAP_KINDS
 @click.option("--kind", type=click.Choice(list(MAP_KINDS), False), metavar="KIND", help=f"{', '.join(MAP_KINDS)}.")
 @click.option("--classes", metavar="LIST|FILE", help="Names land-cover classes: 1=paved,2=flats:building, or a table.")
 @click.option("--field", metavar="NAME", help="The property of the shapes that holds the values.")
+@click.option(
+    "--unit", help="Of an inventory: t/yr, kg/m2/yr or umol/m2/s. Of people: people, people/ha or people/km2."
+)
 @click.option("--crs", metavar="EPSG:CODE", help="Its coordinate system, if it states none or a wrong one.")
 @click.option("--simulated", is_flag=True, help="Label it as simulated wherever it shows.")
 @click.option("--remove", type=int, metavar="ID", help="Take this layer out of the campaign.")

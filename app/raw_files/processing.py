@@ -76,7 +76,9 @@ class _Folder:
         journal, by_key = Journal(self.options), {digest(file): file for file in self.files}
         known = {key: entry for key, entry in journal.entries() if key in by_key}
         tasks = {key: Survey(file, self.options) for key, file in by_key.items() if key not in known}
-        for key, entry in self.workers.results(tasks, progress, "Looking at the raw files", share_out=len(tasks) > 200):
+        for key, entry in self.workers.results(
+            tasks.items(), len(tasks), progress, "Looking at the raw files", share_out=len(tasks) > 200
+        ):
             known[key] = entry
             if "first" in entry:  # a file that is locked now may be readable next time
                 journal.add(key, entry)
@@ -127,7 +129,9 @@ class _Folder:
             if key in tasks and entry["followers"] == followers(tasks[key], entry):
                 self._take(tasks.pop(key), entry, reused=True)
         size = sum(file.size for task in tasks.values() for file in task.own)
-        for key, entry in self.workers.results(tasks, progress, "Computing fluxes", share_out=size > _WORTH_PROCESSES):
+        for key, entry in self.workers.results(
+            tasks.items(), len(tasks), progress, "Computing fluxes", share_out=size > _WORTH_PROCESSES
+        ):
             if all(row["records"] for row in entry["files"]):
                 journal.add(key, entry | {"followers": followers(tasks[key], entry)})
             self._take(tasks[key], entry, reused=False)

@@ -10,6 +10,8 @@ CHOICE_NAMES = {
     "other-closed": "Other closed path",
     "ffp": "FFP (Kljun 2015)",
     "kormann-meixner": "Kormann and Meixner",
+    "menzer-mcfadden": "Menzer and McFadden",
+    "lee": "Lee et al.",
     "dmy": "Day, month, year",
     "mdy": "Month, day, year",
     "ymd": "Year, month, day",

@@ -9,7 +9,7 @@ from core.analysis.result import Result
 from core.analysis.settings import Settings
 from core.campaign import Details, Platform, PlatformKind
 from core.errors import MissingInput
-from core.maps.layers import LineLayer
+from core.maps.layers import Layer, LineLayer
 from core.maps.sources import MapSource
 from core.platform_data import PlatformData
 from core.progress import Progress
@@ -32,6 +32,23 @@ class Role:
     required: bool = True
     variables: tuple[str, ...] = ()  # if any are listed, only a platform with one of them is taken unasked
     may_be_empty: bool = False  # so that having data does not single one out
+    many: bool = False  # it takes every platform that fits, or those that the setting lists
+
+    def resolve_all(
+        self, platforms: Sequence[Platform], with_data: Sequence[Platform], names: str | None
+    ) -> dict[str, Platform | None]:
+        """By key: the setting, with a number after the first."""
+        if not self.many or any(one.name.casefold() == (names or "").casefold() for one in platforms):
+            return {self.setting: self.resolve(platforms, with_data, names)}
+        wanted = (
+            [name.strip() for name in names.split(",")]
+            if names
+            else [one.name for one in with_data if one.kind == self.kind]
+        )
+        found = dict.fromkeys(
+            self.resolve(platforms, with_data, name) for name in [one for one in wanted if one] or [""]
+        )
+        return {self.setting + f".{number}" * (number > 1): one for number, one in enumerate(found, 1)}
 
     def resolve(
         self, platforms: Sequence[Platform], with_data: Sequence[Platform], name: str | None
@@ -49,6 +66,10 @@ class Role:
         if len(candidates) > 1:
             raise MissingInput(f"The campaign has several {self.kind} platforms. Set {self.setting} to {names}.")
         if not candidates and self.required:
+            if self.variables and any(one.kind == self.kind for one in platforms):
+                raise MissingInput(
+                    f"No {self.kind} has {self.holds}. Import them, with --map COLUMN={self.variables[0]} if need be."
+                )
             raise MissingInput(f"The campaign has no {self.kind} platform. Add one and import {self.holds} into it.")
         return candidates[0] if candidates else None
 
@@ -62,6 +83,9 @@ class Inputs:
     maps: Sequence[MapSource] = ()
     earlier: Callable[[str], Result | None] = lambda analysis: None
     process_files: "Callable[[Method, Progress], Processed] | None" = None
+
+    def all_of(self, role: Role) -> list[PlatformData]:
+        return [data for key, data in self.platforms.items() if data and key.partition(".")[0] == role.setting]
 
 
 @dataclass(frozen=True)
@@ -88,3 +112,6 @@ class Analysis:
     painters: Callable[[], Mapping[str, Painter]]  # a function, so that a run does not wait for matplotlib
     series_from: tuple[str, ...] = ("eddy-covariance",)  # the analyses whose series it sees on a tower
     maps: tuple[str, ...] = ()  # the kinds of map layer that it reads
+    # Maps for parts of the time are too many to store. These give their titles by name, and work out one part's.
+    spans: Callable[[Result], dict[str, str]] = lambda result: {}
+    layers_during: Callable[[Result, str], Mapping[str, Layer]] = lambda result, span: {}

@@ -15,6 +15,8 @@ ANALYSES = {
     "emission-factors": "core.emission_factors",
     "eddy-covariance": "core.eddy_covariance",
     "footprint": "core.footprint",
+    "partition": "core.partition",
+    "inversion": "core.inversion",
 }
 
 

@@ -40,11 +40,15 @@ class Value:
 
 @dataclass(frozen=True)
 class Heading:
-    """How a column is shown: to `decimals` places if given, else to four significant figures."""
+    """How a column is shown: to `decimals` places if given, else to four significant figures.
+
+    `names` are words to show for the codes that it holds.
+    """
 
     label: str
     unit: str = ""
     decimals: int | None = None
+    names: dict[str, str] = field(default_factory=dict)
 
     @property
     def title(self) -> str:
@@ -78,7 +82,7 @@ class Table:
     def text(self, row: int, column: str, zone: tzinfo) -> str:
         value = self.rows[column].iat[row]
         if isinstance(value, str):
-            return FORMULAS.get(value, value) if column == "gas" else value
+            return FORMULAS.get(value, value) if column == "gas" else self.headings[column].names.get(value, value)
         if column in TIME_COLUMNS:
             return readable(value, zone)
         if isinstance(value, bool | np.bool_):

@@ -1,5 +1,7 @@
 """The fourteen months before the demo's drives, at its tower, an airport and a traffic counter."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
@@ -7,6 +9,7 @@ from core.arrays import Floats, Times
 from core.daily_cycle import civil, hour_of_day
 from core.demo import city
 from core.demo.atmosphere import PERIOD, local
+from core.demo.sources import true_sources
 from core.most import similarity
 from core.physics import air
 from core.physics.constants import KARMAN
@@ -15,7 +18,6 @@ from core.times import DAY, HOUR
 
 INLETS = (15.0, 30.0, 50.0)  # m
 RUSH_HOUR = 2000  # vehicles/h at the counter when the city's activity is 1
-HEATING_FACTOR = 0.7  # µmol m⁻² s⁻¹ for each degree below 18 °C
 START, END = local(3, 1) - 365 * DAY, local(5, 19)
 _MISSING_MONTHS = (9, 10)
 
@@ -26,14 +28,15 @@ def _wandering(times: Times, days: float, random: np.random.Generator) -> Floats
     return 1.2 * np.interp(times, knots, random.normal(size=len(knots)))
 
 
-def traffic_factor() -> float:
-    """The truth [µmol m⁻² s⁻¹ per vehicle/h]: what activity adds to the city's mean flux, in the dark."""
-    night = np.array([local(6, 10, 2), local(6, 10, 23)])
-    return float(np.diff(city.area_means(night)[0])[0] / np.diff(city.activity(night))[0] / RUSH_HOUR)
+class LongRecord(NamedTuple):
+    """`tables` are by platform, under variable names. `truth` has the tower's periods, with each true source."""
+
+    tables: dict[str, pd.DataFrame]
+    truth: pd.DataFrame
 
 
-def long_record(random: np.random.Generator) -> dict[str, pd.DataFrame]:
-    """By platform, under variable names. The tower has no data in September and October."""
+def long_record(random: np.random.Generator) -> LongRecord:
+    """The tower has no data in September and October."""
     starts, tower = np.arange(START, END, PERIOD), city.tower()
     times, zone = starts + PERIOD // 2, city.ZONE
     dates, hour = civil(times, zone), hour_of_day(times, zone)
@@ -45,7 +48,7 @@ def long_record(random: np.random.Generator) -> dict[str, pd.DataFrame]:
     cover = np.clip(0.5 + 0.4 * _wandering(times, 0.7, random), 0, 1)
     sun = np.maximum(np.sin(np.radians(solar_elevations(times, tower.latitude or 0, tower.longitude or 0))), 0)
     radiation = 750 * sun * (1 - 0.65 * cover**2) - 70 * (1 - 0.8 * cover)
-    temperature = 10 + 9 * summer + 3 * _wandering(times, 4, random) + 3.5 * np.cos((hour - 15) * np.pi / 12)
+    temperature = 11 + 11 * summer + 3 * _wandering(times, 4, random) + 3.5 * np.cos((hour - 15) * np.pi / 12)
     wind = np.maximum(3.4 + 1.1 * _wandering(times, 1, random) + 1.5 * sun, 0.5)
     ustar, pressure = 0.123 * wind * (1 + noise(0.05)), 100.4 + 0.7 * _wandering(times, 3, random)
     heat_flux = radiation * np.where(radiation > 0, 0.38, 0.15) + noise(4)
@@ -54,9 +57,21 @@ def long_record(random: np.random.Generator) -> dict[str, pd.DataFrame]:
     # Traffic is heavier in summer and differs from day to day, while heating is at its height in winter.
     day = (times - START + 2 * HOUR) // DAY
     vehicles = RUSH_HOUR * city.activity(times) * (1 + 0.2 * summer) * random.normal(1, 0.15, day[-1] + 1)[day]
-    usual = city.area_means(times[: 7 * 48])[0] - traffic_factor() * RUSH_HOUR * city.activity(times[: 7 * 48])
-    heating = HEATING_FACTOR * np.maximum(18 - temperature, 0)
-    flux = np.resize(usual, len(times)) + traffic_factor() * vehicles + heating
+    edges = {"start": starts, "end": starts + PERIOD}
+    weather = {
+        "sensible_heat_flux": heat_flux,
+        "friction_velocity": ustar,
+        "obukhov_length": 1 / inverse,
+        "net_radiation": radiation,
+        "shortwave_in": 900 * sun * (1 - 0.65 * cover**2),
+        "wind_speed": wind,
+        "wind_direction": (240 + 80 * _wandering(times, 1, random) + noise(8)) % 360,
+        "air_temperature": temperature,
+        "air_pressure": pressure,
+    }
+    drivers = pd.DataFrame(edges | weather | {"traffic": vehicles})
+    sources = true_sources(drivers)
+    flux = sources.sum(axis=1).to_numpy()
 
     density, above = air.molar_density(temperature, pressure), [height - (tower.displacement or 0) for height in INLETS]
     background = 425 - 6 * summer + 2 * _wandering(times, 2, random) + 3 * np.cos((hour - 5) * np.pi / 12)
@@ -70,25 +85,17 @@ def long_record(random: np.random.Generator) -> dict[str, pd.DataFrame]:
             noise(0.15)
         )  # a patchy surface adds variance
     storage = np.gradient(background) / 1800 * (tower.height or 0) * density
-    edges = {"start": starts, "end": starts + PERIOD}
-    measured = {
-        "co2_flux": flux * (1 + noise(0.12)) + noise(1) - storage,
-        "sensible_heat_flux": heat_flux,
-        "friction_velocity": ustar,
-        "obukhov_length": 1 / inverse,
-        "net_radiation": radiation,
-        "wind_speed": wind,
-        "wind_direction": (240 + 80 * _wandering(times, 1, random) + noise(8)) % 360,
-        "air_temperature": temperature,
-        "air_pressure": pressure,
-    }
+    error = np.hypot(0.12 * flux, 1)
+    measured = {"co2_flux": flux + error * noise(1) - storage, "co2_flux_error": error} | weather
     reports = {
         "time": starts,
         "wind_speed": ustar * np.log(100) / KARMAN * np.exp(noise(0.1)),
         "cloud_cover": np.round(8 * cover) / 8,
     }
-    return {
-        "tower": pd.DataFrame(edges | measured | columns)[~dates.month.isin(_MISSING_MONTHS)],
+    present = ~dates.month.isin(_MISSING_MONTHS)
+    tables = {
+        "tower": pd.DataFrame(edges | measured | columns)[present],
         "airport": pd.DataFrame(reports)[::2],
         "counter": pd.DataFrame(edges | {"traffic": 2.0 * random.poisson(vehicles / 2)}),
     }
+    return LongRecord(tables, sources.join(drivers.rename(columns={"traffic": "vehicles"}))[present])

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from core.analysis.contract import Analysis, Inputs, Painter, Role
 from core.analysis.result import Result
+from core.drivers import TRAFFIC_ROLE
 from core.emission_factors import narrative
 from core.emission_factors.factors import Factors
 from core.emission_factors.footprint_areas import with_footprint_areas
@@ -43,7 +44,7 @@ ANALYSIS = Analysis(
     question="How much of a tower's CO₂ flux comes from traffic, industry and heating, and how much in a year?",
     roles=(
         Role("tower_platform", "tower", "some months of CO₂ fluxes"),
-        Role("traffic_platform", "station", "traffic counts", False, ("traffic",)),
+        TRAFFIC_ROLE,
     ),
     settings=EmissionSettings,
     run=run,

@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from core.physics.constants import CO2_MOLAR_MASS
+from core.physics.constants import CO2_KG_PER_YEAR
 
 HOURS_IN_A_YEAR = 8760
-_KT_PER_KM2 = 1e-6 * CO2_MOLAR_MASS * 3600 * HOURS_IN_A_YEAR  # for 1 µmol m⁻² s⁻¹ all year; the same in kg m⁻²
 _CARBON = 12.011 / 44.01
 
 
@@ -34,5 +33,5 @@ def annual_budget(
     flux, errors, shares = np.array(list(terms.values())).T
     columns = {"activity": list(terms), "flux": flux, "area": shares * (area or nan)}
     for name, scale in (("per_area", 1), ("per_footprint", shares), ("total", shares * (area or nan))):
-        columns |= {name: flux * _KT_PER_KM2 * scale, f"{name}_uncertainty": errors * _KT_PER_KM2 * scale}
-    return pd.DataFrame(columns).assign(carbon=flux * _KT_PER_KM2 * _CARBON)
+        columns |= {name: flux * CO2_KG_PER_YEAR * scale, f"{name}_uncertainty": errors * CO2_KG_PER_YEAR * scale}
+    return pd.DataFrame(columns).assign(carbon=flux * CO2_KG_PER_YEAR * _CARBON)

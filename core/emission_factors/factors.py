@@ -7,6 +7,7 @@ from math import hypot, isfinite, nan
 import numpy as np
 import pandas as pd
 
+from core.degree_days import degree_days
 from core.emission_factors import heating, weekly
 from core.emission_factors.budget import HOURS_IN_A_YEAR, Term, annual_budget
 from core.emission_factors.record import Record, during
@@ -59,7 +60,7 @@ class Factors:
         self.heating_daily = heating.heating_factor(
             heating.whole_days(record.rows, record.length), settings.heating.threshold
         )
-        self.months = heating.degree_days(record.tower.good("air_temperature"), record.zone, settings.heating.threshold)
+        self.months = degree_days(record.tower.good("air_temperature"), record.zone, settings.heating.threshold)
         typed = settings.heating.degree_days
         self.degree_days = float(self.months["degree_days"].sum(skipna=False)) if typed is None else typed
         self.estimated_degree_days = (

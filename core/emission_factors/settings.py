@@ -5,6 +5,7 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from core.analysis.settings import Settings, setting
+from core.flux_filters import FluxFilters, humidity_setting, ustar_setting
 from core.wind_sectors import parse_sectors
 from core.wording import listed
 
@@ -13,16 +14,9 @@ _RATIOS = "Street traffic over the counter's, from a survey: one number, or 24 f
 _INVENTORY = "kt km⁻² yr⁻¹"
 
 
-class Filters(Settings):
-    max_quality: int = setting(1, "Worst quality class", "0-1-2", (0, 2))
-    min_ustar: float = setting(0.2, "Lowest u*", "m/s", (0, 2))
-    max_humidity: float = setting(90.0, "Highest humidity", "%", (0, 110))
-    rain: bool = setting(True, "Leave out rain")
-    min_flux: float | None = setting(None, "Lowest flux", "µmol m⁻² s⁻¹", (-1000, 1000), empty="any")
-    max_flux: float | None = setting(None, "Highest flux", "µmol m⁻² s⁻¹", (-1000, 1000), empty="any")
-    good_status: float | None = setting(
-        None, "Status that means good", help="For a file's own flag, imported as status.", empty="any"
-    )
+class Filters(FluxFilters):
+    min_ustar: float = ustar_setting(0.2)
+    max_humidity: float = humidity_setting(90.0)
     holidays: Literal["left-out", "weekend", "ordinary"] = setting("left-out", "Public holidays")
     region: str | None = setting(
         None, "Region for holidays", help="A state's code, such as BY or CA.", empty="national"

@@ -8,6 +8,7 @@ from core.emission_factors.factors import Factors
 from core.emission_factors.published import PUBLISHED
 from core.emission_factors.weekly import Regression
 from core.fitting import Factor
+from core.flux_filters import filter_table
 from core.variables import MOLAR_FLUX
 
 PER_VEHICLE = f"{MOLAR_FLUX} per vehicle/h"
@@ -143,8 +144,6 @@ def all_tables(found: Factors) -> dict[str, Table]:
         "traffic_factor": Heading("Traffic factor", "per vehicle, as each counted"),
         "study": Heading("Study"),
     }
-    filters = {"filter": Heading("Filter"), "removed": Heading("Removed"), "share": Heading("Of all", "%", 1)}
-    filters |= {"left": Heading("Left"), "not_checked": Heading("Could not be checked")}
     months = {
         "month": Heading("Month"),
         "days": Heading("Days with data"),
@@ -167,7 +166,7 @@ def all_tables(found: Factors) -> dict[str, Table]:
     return {
         "factors": _factors(found, sensitivity),
         "budget": _budget(found),
-        "filters": Table.of("What each filter removed", record.filters, filters),
+        "filters": filter_table(record.filters),
         "sectors": Table.of(
             "Wind sectors", sectors, edges | {"periods": Heading("Periods"), "flux": Heading("Mean flux", MOLAR_FLUX)}
         ),

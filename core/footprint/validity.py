@@ -70,7 +70,8 @@ def _limits(name: str, air: Conditions, profile: Floats, sublayer: Mask) -> dict
     }
 
 
-def footprints(name: str, air: Conditions, allow_sublayer: bool = False) -> Footprints:
+def footprints(name: str, air: Conditions, allow_sublayer: bool = False, wanted: Mask | bool = True) -> Footprints:
+    """Periods that are not `wanted` are not valid either, but get no reason."""
     profile = KARMAN * air.wind / air.ustar if air.from_wind else ffp_profile(air.height, air.roughness, air.length)
     sublayer = (air.height <= 12.5 * air.roughness) & (name == "ffp" and not air.from_wind)
     # Distances need no direction, so a tower without any still gets them.
@@ -83,7 +84,7 @@ def footprints(name: str, air: Conditions, allow_sublayer: bool = False) -> Foot
         "the displacement is above the sensor": air.height > 0,
     } | _limits(name, air, profile, sublayer & (not allow_sublayer))
     reasons = np.select([~holds for holds in limits.values()], list(limits), "")
-    valid = reasons == ""
+    valid = (reasons == "") & wanted
     z, z0, length, sigma_v, ustar = (
         one[valid] for one in (air.height, air.roughness, air.length, air.sigma_v, air.ustar)
     )

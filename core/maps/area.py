@@ -53,6 +53,11 @@ class Area:
             grid, self.first_column * parts, self.first_row * parts, (self.shape[0] * parts, self.shape[1] * parts)
         ), parts
 
+    def slices_of(self, part: "Area") -> tuple[slice, slice]:
+        """Where in this area's arrays a part of it lies."""
+        row, column = part.first_row - self.first_row, part.first_column - self.first_column
+        return slice(row, row + part.shape[0]), slice(column, column + part.shape[1])
+
     def layer(self, name: str, title: str, unit: str, values: Floats, **others: Any) -> GridLayer:
         """Without the cells whose value is NaN."""
         columns, rows = np.nonzero(~np.isnan(values.T))

@@ -11,6 +11,7 @@ from core.maps.classes import code_text, unnamed_class
 from core.maps.features import WGS84, find_field, number_in
 from core.maps.regridding import features_of, open_raster, usable
 from core.maps.sources import MAP_KINDS, MapSource
+from core.wording import listed
 
 MOST_CLASSES = 60
 
@@ -98,9 +99,17 @@ def settled_options(source: MapSource, found: Description) -> dict[str, Any]:
                 f"{source.name} is a raster, but streets are lines. Add it as land cover, or choose GeoJSON."
             )
         return options
+    if units := MAP_KINDS[source.kind].units:
+        options.setdefault("unit", "people" if "people" in units else None)
+        if options["unit"] not in units:
+            raise ImportProblem(f"Say what the values of {source.name} are, with --unit {listed(units, 'or')}.")
+    elif "unit" in options:
+        raise ImportProblem(f"A layer of {source.kind} has no choice of unit. Leave out --unit.")
     if not source.is_raster:
         features = features_of(source)
-        if holds != "count" and np.mean([item.kind == "Polygon" for item in features.items]) < 0.1:
+        if (holds != "count" or units[options["unit"]].per_area) and np.mean(
+            [item.kind == "Polygon" for item in features.items]
+        ) < 0.1:
             raise ImportProblem(
                 f"{source.name} holds hardly any polygons, which {source.kind} needs. Lines can be added as streets."
             )

@@ -1,20 +1,51 @@
 """The maps that a campaign holds as inputs, and the kinds that there are."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from types import MappingProxyType
 from typing import Any, Literal, NamedTuple
+
+from core.physics.constants import CO2_KG_PER_YEAR
 
 LAND_COVER, STREETS = "land-cover", "streets"
 SURFACE, TERRAIN, BUILDING_HEIGHT, CANOPY = "surface", "terrain", "building-height", "canopy"
+POPULATION, DAY_POPULATION, LEAF_AREA = "population", "day-population", "leaf-area"
+COMPONENTS = ("heating", "commercial", "traffic", "human", "biogenic")  # of a city's flux
 HEIGHT_KINDS = (SURFACE, TERRAIN, BUILDING_HEIGHT, CANOPY)
 
 
+class Amount(NamedTuple):
+    """A unit that is `scale` times its kind's own: in all, for a pixel or a shape; or `per_area`, for each m²."""
+
+    title: str
+    scale: float
+    per_area: bool = False
+
+
 class MapKind(NamedTuple):
-    """A `level` is averaged over a cell; a `count` is shared out, so that its total stays."""
+    """A `level` is averaged over a cell. A `count` has one of its `units`, and is shared out so that its "
+    "total stays."""
 
     title: str
     holds: Literal["classes", "lines", "level", "count"]
     unit: str = ""
+    units: Mapping[str, Amount] = MappingProxyType({})
+
+
+_PEOPLE = {
+    "people": Amount("People in each pixel or shape", 1),
+    "people/ha": Amount("People per hectare", 1e-4, True),
+    "people/km2": Amount("People per km²", 1e-6, True),
+}
+_EMISSIONS = {  # their own unit is µmol s⁻¹
+    "t/yr": Amount("t CO₂ a year from each pixel or shape", 1000 / CO2_KG_PER_YEAR),
+    "kg/m2/yr": Amount("kg CO₂ m⁻² yr⁻¹", 1 / CO2_KG_PER_YEAR, True),
+    "umol/m2/s": Amount("µmol m⁻² s⁻¹, as a year's mean", 1, True),
+}
+
+
+def inventory_kind(component: str) -> str:
+    return f"{component}-inventory"
 
 
 MAP_KINDS = {
@@ -24,12 +55,16 @@ MAP_KINDS = {
     TERRAIN: MapKind("Terrain: bare ground", "level", "m above sea level"),
     BUILDING_HEIGHT: MapKind("Building height", "level", "m above ground"),
     CANOPY: MapKind("Canopy height", "level", "m above ground"),
+    POPULATION: MapKind("Residents", "count", units=_PEOPLE),
+    DAY_POPULATION: MapKind("Population by day", "count", units=_PEOPLE),
+    LEAF_AREA: MapKind("Leaf area index in summer", "level"),
+    **{inventory_kind(name): MapKind(f"Inventory: {name}", "count", units=_EMISSIONS) for name in COMPONENTS},
 }
 
 
 @dataclass(frozen=True)
 class MapSource:
-    """A file as it was added. `options` may hold its `crs`, the `field` to use, and its `classes`."""
+    """A file as it was added. `options` may hold its `crs`, the `field` to use, its `unit`, and its `classes`."""
 
     name: str
     kind: str

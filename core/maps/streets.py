@@ -47,3 +47,7 @@ def surfaces(road: Road) -> Iterator[dict[str, Any]]:
         side = np.array([-step[1], step[0]]) * road.width / 2 / length
         corners = [start + side, start + step + side, start + step - side, start - side, start + side]
         yield {"type": "Polygon", "coordinates": [np.array(corners).tolist()]}
+
+
+def usual_width(kind: str) -> float:
+    return _HIGHWAYS[kind][1]

@@ -6,6 +6,7 @@ import numpy as np
 
 from core import gases
 from core.arrays import Floats, Integers
+from core.drivers import first_measured
 from core.errors import SettingsProblem
 from core.most import pasquill
 from core.most.profile import ALWAYS
@@ -45,10 +46,6 @@ class Turbulence:
     classes: Integers | None = None
 
 
-def _of_any(periods: Periods, platforms: list[PlatformData], *variables: str) -> Floats:
-    return first_known(*(periods.mean(data.good(name)) for name in variables for data in platforms))
-
-
 def air_in(periods: Periods, platforms: list[PlatformData], fill: bool, notes: list[str]) -> Air:
     """With `fill`, a gap takes the record's median. What is wholly absent is the standard atmosphere's."""
     filled = []
@@ -56,7 +53,7 @@ def air_in(periods: Periods, platforms: list[PlatformData], fill: bool, notes: l
         (("air_temperature", "sonic_temperature"), _ROOM_TEMPERATURE, "air temperature"),
         (("air_pressure", "sea_level_pressure"), STANDARD_PRESSURE, "air pressure"),
     ):
-        values = _of_any(periods, platforms, *names)
+        values = first_measured(periods, platforms, *names)
         missing = np.isnan(values)
         stand_in = usual if missing.all() else float(np.median(values[~missing]))
         if not fill and not missing.all():
@@ -107,8 +104,10 @@ def _from_wind(periods: Periods, data: PlatformData, settings: MostSettings, not
 
 
 def _net_radiation(periods: Periods, platforms: list[PlatformData]) -> Floats:
-    parts = [_of_any(periods, platforms, f"{band}wave_{way}") for band in ("short", "long") for way in ("in", "out")]
-    return first_known(_of_any(periods, platforms, "net_radiation"), parts[0] - parts[1] + parts[2] - parts[3])
+    parts = [
+        first_measured(periods, platforms, f"{band}wave_{way}") for band in ("short", "long") for way in ("in", "out")
+    ]
+    return first_known(first_measured(periods, platforms, "net_radiation"), parts[0] - parts[1] + parts[2] - parts[3])
 
 
 def _classes(periods: Periods, platforms: list[PlatformData], wind: Floats) -> Integers | None:

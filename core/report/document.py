@@ -1,7 +1,7 @@
 """A report as one HTML page that needs nothing else."""
 
 import base64
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -29,7 +29,7 @@ class Section:
     run: Run
     scene: Scene
     out_of_date: bool
-    pictures: Mapping[str, bytes]
+    pictures: dict[str, bytes]
 
     @property
     def analysis(self) -> Analysis:

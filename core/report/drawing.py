@@ -2,6 +2,7 @@
 
 import io
 import threading
+from collections.abc import Iterable
 from datetime import tzinfo
 from typing import cast
 
@@ -48,19 +49,49 @@ def render(painter: Painter, scene: Scene, subject: str, format: str = "png", wi
     return output.getvalue()
 
 
-def hour_axis(axes: Axes, zone: tzinfo) -> None:
-    hours = range(0, 25, 3)
+def hour_axis(axes: Axes, zone: tzinfo, every: int = 3) -> None:
+    hours = range(0, 25, every)
     axes.set_xticks(hours, [f"{hour:02}:00" for hour in hours])
     axes.set(xlim=(0, 24), xlabel=f"Time of day ({zone_name(zone)})")
 
 
-def time_axis(axes: Axes, starts: Times, ends: Times, zone: tzinfo) -> np.ndarray:
+def time_axis(axes: Axes, starts: Times, ends: Times, zone: tzinfo, most_ticks: int = 12) -> np.ndarray:
     """Labels the axis in `zone`, and returns the periods' middles to plot against."""
-    locator = AutoDateLocator(zone)
+    locator = AutoDateLocator(zone, minticks=3, maxticks=most_ticks)
     axes.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator, zone))
     first, last = np.array([starts[0], ends[-1]], "datetime64[us]")
     axes.set(xlim=(first, last), xlabel=f"Time ({zone_name(zone)})")
     return ((starts + ends) // 2).astype("datetime64[us]")
+
+
+def label_months(axes: Axes, months: Iterable[str], most: int = 12) -> np.ndarray:
+    """For months written like 2024-06. Returns where each lies on the axis."""
+    places = np.array(list(months), "datetime64[M]").astype(int)
+    ticks = range(places.min(), places.max() + 1, int(np.ptp(places)) // most + 1)
+    dates = [np.datetime64(tick, "M").item() for tick in ticks]
+    years = [
+        f"\n{day.year}" * (day.year != before.year or day is before)
+        for before, day in zip(dates[:1] + dates, dates, strict=False)
+    ]
+    axes.set_xticks(ticks, [f"{day:%b}{year}" for day, year in zip(dates, years, strict=True)])
+    return places
+
+
+def panel_grid(
+    figure: Figure, count: int, xlabel: str, ylabel: str, across: int = 3, sharey: bool = True
+) -> list[Axes]:
+    """So many panels in rows, with one label for all their y axes."""
+    across = min(across, count)
+    down = -(-count // across)
+    figure.set_figheight(max(1.9 * down + 1.0, 3.6))
+    panels = list(figure.subplots(down, across, sharex=True, sharey=sharey, squeeze=False).flat)
+    for axes in panels[count:]:
+        axes.remove()
+    for axes in panels[count - across : count]:
+        axes.set_xlabel(xlabel)
+        axes.tick_params(labelbottom=True)
+    figure.supylabel(ylabel, size=_STYLE["font.size"])
+    return panels[:count]
 
 
 def log_axis(axes: Axes, which: str) -> None:
@@ -120,7 +151,15 @@ def _draw_points(axes: Axes, layer: PointLayer, grid: GridLayer, spacing: float)
 def _draw_scale_and_north(axes: Axes, west: float, width: float) -> None:
     length, label = scale_bar_length(width)
     left, along = west + 0.04 * width, axes.get_xaxis_transform()
-    axes.plot([left, left + length], [0.04, 0.04], color="black", linewidth=2.5, transform=along, solid_capstyle="butt")
+    axes.plot(
+        [left, left + length],
+        [0.04, 0.04],
+        color="black",
+        linewidth=2.5,
+        transform=along,
+        solid_capstyle="butt",
+        path_effects=[withStroke(linewidth=4.5, foreground="white")],
+    )
     axes.text(left + length + 0.02 * width, 0.04, label, va="center", fontsize=8, transform=along, path_effects=_HALO)
     axes.text(0.97, 0.04, "N ↑", ha="right", va="center", fontsize=8, transform=axes.transAxes, path_effects=_HALO)
 

@@ -24,6 +24,7 @@ from core.wording import with_unit
 
 _MERCATOR, _WGS84 = 3857, 4326
 _MOST_PIXELS = 1200  # along the longer side of an overlay
+_KNOTS = 33
 _Bounds = list[list[float]]
 
 
@@ -38,9 +39,14 @@ def _warp(epsg: int, bounds: tuple[float, ...], shape: tuple[int, ...]) -> tuple
     west, east, south, north = bounds
     cell = (east - west) / shape[1]
     x, y = transform(epsg, _MERCATOR, [west, west, east, east], [south, north, south, north])
-    pixel = max(np.ptp(x), np.ptp(y)) / min(12 * max(shape), _MOST_PIXELS)
+    pixel = max(np.ptp(x), np.ptp(y)) / min(6 * max(shape), _MOST_PIXELS)
     xs, ys = np.arange(x.min() + pixel / 2, x.max(), pixel), np.arange(y.max() - pixel / 2, y.min(), -pixel)
-    easting, northing = transform(_MERCATOR, epsg, *np.meshgrid(xs, ys))
+    # Projecting every pixel is slow, and between these knots the projection is straight to within centimetres.
+    knots = transform(_MERCATOR, epsg, *np.meshgrid(*(np.linspace(one[0], one[-1], _KNOTS) for one in (xs, ys))))
+    across, down = (
+        np.maximum(1 - np.abs(np.linspace(0, _KNOTS - 1, len(one))[:, None] - np.arange(_KNOTS)), 0) for one in (xs, ys)
+    )
+    easting, northing = (down @ one @ across.T for one in knots)
     rows = np.clip((northing - south) // cell + 1, 0, shape[0] + 1).astype(np.int64)
     columns = np.clip((easting - west) // cell + 1, 0, shape[1] + 1).astype(np.int64)
     corners = [x.min(), x.min() + len(xs) * pixel], [y.max() - len(ys) * pixel, y.max()]
@@ -53,7 +59,7 @@ def _overlay(layer: GridLayer) -> tuple[str, _Bounds]:
     rows, columns, corners = _warp(layer.grid.projection.epsg, bounds, values.shape)
     framed = Normalize(*layer.colour_range)(np.pad(values, 1, constant_values=np.nan))
     picture = io.BytesIO()
-    Image.fromarray(colormaps[COLOUR_MAP](framed, bytes=True)[rows, columns]).save(picture, "png")
+    Image.fromarray(colormaps[COLOUR_MAP](framed, bytes=True)[rows, columns]).save(picture, "png", compress_level=3)
     return f"data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}", corners
 
 

@@ -28,6 +28,8 @@ _NAMES = names(
         "ustar u_star u*": "friction_velocity",
         "Qh": "sensible_heat_flux",
         "Qle": "latent_heat_flux",
+        "EVI NDVI": "vegetation_index",
+        "LAI": "leaf_area_index",
         "wind_dir": "wind_direction",
         "LW_IN": "longwave_in",
         "LW_OUT": "longwave_out",

@@ -34,7 +34,7 @@ _HINTS = {
 
 def likely_kind(name: str) -> str:
     usual = STREETS if name.lower().endswith("json") else LAND_COVER
-    return next((kind for kind, words in _HINTS.items() if kind in MAP_KINDS and re.search(words, name.lower())), usual)
+    return next((kind for kind, words in _HINTS.items() if re.search(words, name.lower())), usual)
 
 
 class MapLayerDialog(FormDialog):
@@ -53,6 +53,8 @@ class MapLayerDialog(FormDialog):
         self._form = QFormLayout(verticalSpacing=8)
         self._form.addRow("It holds", self.kind)
         self._form.addRow("In the property", self.field)
+        self.unit, self._first_unit = combo(), options.get("unit")
+        self._form.addRow("As", self.unit)
         self._form.addRow("Coordinate system", self.crs)
         heading = row(label("Classes", "heading"), STRETCH, button("Names from a table…", self._load_names))
         self._table = panel(column(heading, (scrolling(panel(column(self._rows, STRETCH))), 1)))
@@ -87,6 +89,12 @@ class MapLayerDialog(FormDialog):
 
     def _show_classes(self) -> None:
         holds = MAP_KINDS[self.kind.currentData()].holds
+        fill_combo(
+            self.unit,
+            [(one.title, name) for name, one in MAP_KINDS[self.kind.currentData()].units.items()],
+            self._first_unit,
+        )
+        self._form.setRowVisible(self.unit, self.unit.count() > 0)
         self._form.setRowVisible(self.field, self.field.count() > 0 and holds != "lines")
         codes = self._found.codes.get(self.field.currentData() or "") if self._found and holds == "classes" else None
         self._table.setVisible(bool(codes))
@@ -115,10 +123,11 @@ class MapLayerDialog(FormDialog):
     def submit(self) -> None:
         kind, crs = self.kind.currentData(), self.crs.text().strip()
         classes = named_classes((code, edit.text(), box.currentData()) for code, (edit, box) in self.classes.items())
+        unit = self.unit.currentData()
         field = None if kind == STREETS else self.field.currentData()
         self.session.change(
             "Adding the map",
-            lambda path, _: add_map(path, self.file, kind, crs=crs, field=field, classes=classes),
+            lambda path, _: add_map(path, self.file, kind, crs=crs, field=field, unit=unit, classes=classes),
             self._added,
             self.fail,
         )

@@ -69,9 +69,11 @@ class AnalysesPage(Page):
         name = self.choice.currentData()
         if name not in self._forms:
             analysis = find_analysis(name)
-            self._forms[name] = SettingsForm(analysis.settings, [role.setting for role in analysis.roles])
+            self._forms[name] = SettingsForm(
+                analysis.settings, [role.setting for role in analysis.roles if not role.many]
+            )
             self._form_stack.addWidget(scrolling(self._forms[name]))
-            if sectors := self._forms[name].findChild(QLineEdit, "sectors"):
+            if name != "inversion" and (sectors := self._forms[name].findChild(QLineEdit, "sectors")):
                 self._forms[name].add_helper(
                     button("Choose on a wind rose…", partial(self._choose_sectors, sectors), name="rose")
                 )

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QComboBox, QTabWidget, QWidget
 from app import exporting
 from app.running import LoadedRun
 from core.analysis.registry import find_analysis
-from core.maps.layers import GridLayer, LineLayer, PointLayer
+from core.maps.layers import GridLayer, Layer, LineLayer, PointLayer
 from core.times import readable
 from core.wording import counted, number
 from gui.messages import for_window
@@ -45,13 +45,17 @@ class ResultView(QWidget):
         self.session = session
         self.title, self.notice, self._cards = label(role="heading"), label(role="notice"), row()
         self.layer_box, self.figure_box, self.table_box = (combo(width=30) for _ in range(3))
+        self.span_box = combo(width=20)
         self.map, self.picture, self.table = MapView(), Picture(), TableView()
         self._caption, self._summary = label(role="quiet", wrap=True), column(margin=10, spacing=6)
         self._grid: GridLayer | None = None
+        self._layers: dict[str, Layer] = {}
         self._is_shown = False
 
         self.tabs = QTabWidget()
-        self._map_tab = self._add_tab("Map", self.layer_box, exporting.export_layer, exporting.LAYER_ENDINGS, self.map)
+        self._map_tab = self._add_tab(
+            "Map", self.layer_box, exporting.export_layer, exporting.LAYER_ENDINGS, self.map, self.span_box
+        )
         figure = panel(column(self._caption, (self.picture, 1)))
         self._figure_tab = self._add_tab(
             "Figures", self.figure_box, exporting.export_figure, exporting.FIGURE_ENDINGS, figure
@@ -63,6 +67,7 @@ class ResultView(QWidget):
         self.setLayout(column(row(self.title, STRETCH, self.notice), self._cards, (self.tabs, 1)))
 
         self.layer_box.currentIndexChanged.connect(self._show_layer)
+        self.span_box.currentIndexChanged.connect(self._show_span)
         self.figure_box.currentIndexChanged.connect(self._fill_tab)
         self.table_box.currentIndexChanged.connect(self._fill_tab)
         self.tabs.currentChanged.connect(self._fill_tab)
@@ -75,15 +80,19 @@ class ResultView(QWidget):
         export: Callable[[LoadedRun, str, Path], None],
         endings: Sequence[str],
         content: QWidget,
+        *others: QWidget,
     ) -> int:
         def save() -> None:
             loaded, name = self.loaded, box.currentData()
+            name += f"@{span}" if others and (span := self.span_box.currentData()) else ""
             if out := ask_to_save(self, f"Export {box.currentText()}", f"run-{loaded.run.id}-{name}", endings):
                 self.session.read(
                     "Exporting", lambda _: export(loaded, name, out), lambda _: self.session.tell(f"Wrote {out}.")
                 )
 
-        layout = column(row(box, STRETCH, button("Export…", save, name=f"export_{title.lower()}")), (content, 1))
+        layout = column(
+            row(box, *others, STRETCH, button("Export…", save, name=f"export_{title.lower()}")), (content, 1)
+        )
         layout.setContentsMargins(0, 8, 0, 0)
         return self.tabs.addTab(panel(layout), title)
 
@@ -103,6 +112,10 @@ class ResultView(QWidget):
             )
         grids = [layer for layer in result.layers.values() if isinstance(layer, GridLayer)]
         fill_combo(self.layer_box, [(layer.title, layer.name) for layer in grids])
+        spans = find_analysis(run.analysis).spans(result)
+        fill_combo(self.span_box, [("The mean year", ""), *((title, name) for name, title in spans.items())], "")
+        self.span_box.setVisible(bool(spans))
+        self._layers = result.layers
         fill_combo(self.figure_box, [(chart.title, chart.name) for chart in result.charts])
         tables = [(f"{table.title} ({counted(len(table.rows), 'row')})", name) for name, table in result.tables.items()]
         fill_combo(self.table_box, tables)
@@ -146,8 +159,18 @@ class ResultView(QWidget):
             )
         )
 
+    def _show_span(self) -> None:
+        loaded, span = self.loaded, self.span_box.currentData()
+
+        def show(found: LoadedRun) -> None:
+            if loaded is self.loaded:
+                self._layers = found.scene.result.layers
+                self._show_layer()
+
+        self.session.read("Working out the maps", lambda _: loaded.during(span) if span else loaded, show, "span")
+
     def _show_layer(self) -> None:
-        layers = self.loaded.scene.result.layers
+        layers = self._layers
         if isinstance(layer := layers.get(self.layer_box.currentData()), GridLayer):
             self._grid = layer
             self.map.show_grid(layer)

@@ -26,7 +26,7 @@ def campaign(folder, periods):
     path = folder / f"{periods}.fluxvan"
     campaigns.new_campaign(path, city.ZONE.key)
     campaigns.save_platform(path, **{name: value for name, value in vars(city.tower()).items() if name != "id"})
-    record = long_record(np.random.default_rng(1))
+    record = long_record(np.random.default_rng(1)).tables
     copies, step = periods // len(record["tower"]) + 1, 448 * DAY
     for name, rows in record.items():
         stamps = [column for column in ("time", "start", "end") if column in rows]

@@ -1,0 +1,1 @@
+"""A bottom-up flux map scaled to fit towers, after Stagakis et al. (2023)."""

@@ -1,0 +1,38 @@
+"""The inversion on the common contract."""
+
+from collections.abc import Mapping
+
+from core.analysis.contract import Analysis, Inputs, Painter, Role
+from core.analysis.result import Result
+from core.drivers import STATIONS_ROLE, TRAFFIC_ROLE
+from core.inversion.settings import InversionSettings
+from core.inversion.weeks import layers_during, spans
+from core.maps.sources import MAP_KINDS
+from core.progress import Progress, no_progress
+
+TOWERS = Role("tower_platforms", "tower", "weeks of CO₂ fluxes", variables=("co2_flux",), many=True)
+
+
+def run(inputs: Inputs, settings: InversionSettings, progress: Progress = no_progress) -> Result:
+    from core.inversion.procedure import invert  # with rasterio, which opening a campaign must not wait for
+
+    return invert(inputs, inputs.all_of(TOWERS), settings, progress)
+
+
+def _painters() -> Mapping[str, Painter]:
+    from core.inversion.figures import PAINTERS
+
+    return PAINTERS
+
+
+ANALYSIS = Analysis(
+    title="Inversion",
+    question="Where and when does a city emit, once a bottom-up map is scaled to fit its towers?",
+    roles=(TOWERS, TRAFFIC_ROLE, STATIONS_ROLE),
+    settings=InversionSettings,
+    run=run,
+    painters=_painters,
+    maps=tuple(MAP_KINDS),
+    spans=spans,
+    layers_during=layers_during,
+)

@@ -1,0 +1,76 @@
+"""Partitioning on the common contract."""
+
+from collections.abc import Mapping
+
+from threadpoolctl import threadpool_limits
+
+from core.analysis.contract import Analysis, Inputs, Painter, Role
+from core.analysis.result import Result
+from core.drivers import STATIONS_ROLE, TRAFFIC_ROLE
+from core.errors import MissingInput
+from core.flux_filters import filter_table
+from core.partition import narrative, sums, tables
+from core.partition.chain import Chain
+from core.partition.outcome import bootstrap
+from core.partition.record import build_record
+from core.partition.settings import PartitionSettings
+from core.partition.steps import step_table
+from core.progress import Progress, no_progress, portion
+
+_FEWEST_DAYS = 7
+
+
+def run(inputs: Inputs, settings: PartitionSettings, progress: Progress = no_progress) -> Result:
+    from core.partition.gap_filling import fill_gaps
+
+    progress(0, "Filtering the fluxes")
+    record = build_record(inputs, settings)
+    if record.days < _FEWEST_DAYS:
+        raise MissingInput(
+            f"Partitioning needs months of fluxes, and at least {_FEWEST_DAYS} days; there are "
+            f"{record.days}. Import more."
+        )
+    progress(0.1, "Filling gaps")
+    chain = None if record.temperature is None else Chain(record, record.temperature, settings)
+    with threadpool_limits(1):
+        found = bootstrap(record, fill_gaps(record), chain, settings.draws, portion(progress, 0.2, 0.9))
+    points = tables.step_points(found, chain) if chain else None
+    made = {
+        "components": tables.components(found),
+        "annual": sums.annual(found),
+        "steps": step_table(found, settings.order, points.rows if points else None),
+        "vehicles": tables.vehicles(found, chain) if chain and found.fit.vehicles is not None else None,
+        "heating": tables.heating(found, chain) if chain and found.fit.heating else None,
+        "water_heating": tables.water(found, chain) if chain and found.fit.water is not None else None,
+        "monthly": sums.monthly(found),
+        "daily_cycles": sums.daily_cycles(found),
+        "gap_filling": tables.gap_filling(found),
+        "metered_gas": tables.metered_gas(found),
+        "filters": filter_table(record.filters),
+        "step_points": points,
+        "transition_cycle": tables.transition_cycle(found, chain) if chain and found.fit.vehicles is not None else None,
+    }
+    result = Result(
+        tables={name: table for name, table in made.items() if table}, method=narrative.method(found, settings)
+    )
+    result.values = narrative.values(found, result, settings)
+    result.findings, result.charts = narrative.findings(result), narrative.charts(result)
+    result.warnings = narrative.warnings(found, result, settings)
+    return result
+
+
+def _painters() -> Mapping[str, Painter]:
+    from core.partition.figures import PAINTERS
+
+    return PAINTERS
+
+
+ANALYSIS = Analysis(
+    title="Partitioning",
+    question="How much of a tower's CO₂ flux is vehicles, buildings, respiration and photosynthesis, hour by hour?",
+    roles=(Role("tower_platform", "tower", "a year or so of CO₂ fluxes and temperatures"), TRAFFIC_ROLE, STATIONS_ROLE),
+    settings=PartitionSettings,
+    run=run,
+    painters=_painters,
+    series_from=("eddy-covariance", "footprint"),
+)
