@@ -23,7 +23,9 @@ def _draw(loaded: LoadedRun, charts: list[Chart], width: int, pulse: Callable[[]
     return {chart.name: draw_chart(loaded, chart, width=width) for chart in charts}
 
 
-def drawn(runs: Iterable[LoadedRun], charts: int, progress: Progress, width: int = WIDTH) -> list[Section]:
+def drawn(
+    runs: Iterable[LoadedRun], charts: int, workers: Workers, progress: Progress, width: int = WIDTH
+) -> list[Section]:
     """With their figures, of which there are about `charts`. Later runs may still be in the making."""
     sections: dict[str, Section] = {}
 
@@ -33,10 +35,9 @@ def drawn(runs: Iterable[LoadedRun], charts: int, progress: Progress, width: int
             for first in range(0, len(own), _CHARTS_AT_ONCE):
                 yield str(one.run.id), partial(_draw, one, own[first : first + _CHARTS_AT_ONCE], width)
 
-    with Workers() as workers:
-        count, many = charts // _CHARTS_AT_ONCE + 2, charts > _FEW_CHARTS
-        for key, pictures in workers.results(tasks(), count, progress, "Drawing the figures", share_out=many):
-            sections[key].pictures.update(pictures)
+    count, many = charts // _CHARTS_AT_ONCE + 2, charts > _FEW_CHARTS
+    for key, pictures in workers.results(tasks(), count, progress, "Drawing the figures", share_out=many):
+        sections[key].pictures.update(pictures)
     return list(sections.values())
 
 
@@ -48,9 +49,9 @@ def compose_report(
         found = read_overview(store)
         runs = found.latest_runs() if run_ids is None else [found.run(one) for one in dict.fromkeys(run_ids)]
         loaded = [read_run(store, found, run) for run in runs]
-    return Document(
-        found, drawn(loaded, sum(len(one.scene.result.charts) for one in loaded), progress, width), source_title
-    )
+    with Workers() as workers:
+        sections = drawn(loaded, sum(len(one.scene.result.charts) for one in loaded), workers, progress, width)
+    return Document(found, sections, source_title)
 
 
 def document_of(path: Path, sections: list[Section]) -> Document:

@@ -20,7 +20,7 @@ from core.progress import Progress
 Task = Callable[[Callable[[], None]], Any]  # it calls its argument now and then, which may raise `Cancelled`
 
 _MOST_PROCESSES = 8
-_QUEUED = 6  # tasks for each process
+_QUEUED = 24  # tasks
 _stop: Event  # in a worker
 
 
@@ -59,8 +59,10 @@ def _pulse() -> None:
 class Workers:
     """Processes start when first needed. Linear algebra keeps to one thread, so sums are the same on any computer."""
 
-    def __init__(self, processes: int | None = None) -> None:
-        self._count = processes or min(os.cpu_count() or 1, _MOST_PROCESSES)
+    def __init__(self, processes: int | None = None, busy_here: bool = False) -> None:
+        """With `busy_here`, a core is left to this process."""
+        cores = processes or min(os.cpu_count() or 1, _MOST_PROCESSES)
+        self._alone, self._count = cores == 1, max(cores - busy_here, 1)
         self._pool: ProcessPoolExecutor | None = None
         self._on_interrupt: Any = None
 
@@ -90,7 +92,7 @@ class Workers:
         self, tasks: Iterable[tuple[str, Task]], count: int, progress: Progress, message: str, share_out: bool
     ) -> Iterator[tuple[str, Any]]:
         """By key, as about `count` tasks finish. Without `share_out`, starting processes is not worth the wait."""
-        if not ((share_out or self._pool) and self._count > 1 and count > 1):
+        if not ((share_out or self._pool) and not self._alone and count > 1):
             for done, (key, task) in enumerate(tasks):
                 pulse = partial(progress, min(done / count, 1), message)
                 pulse()
@@ -99,7 +101,7 @@ class Workers:
         waiting, running, done = iter(tasks), dict[Future[Any], str](), 0
         try:
             while True:
-                for key, task in islice(waiting, _QUEUED * self._count - len(running)):
+                for key, task in islice(waiting, _QUEUED + 4 * self._count - len(running)):
                     running[self._started().submit(task, _pulse)] = key
                 if not running:
                     return

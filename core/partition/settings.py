@@ -61,7 +61,7 @@ class PartitionSettings(Settings):
     filters: FluxFilters = setting(FluxFilters(), "Filters")
     longest_gap: float = setting(30.0, "Fill gaps of up to", "days", (0, 120))
     road_width: float = setting(25.0, "Width of the counted road", "m", (2, 100), "For grams per vehicle-km.")
-    draws: int = setting(400, "Bootstrap draws", "", (50, 5000))
+    draws: int = setting(300, "Bootstrap draws", "", (50, 5000))
     tower_platform: str | None = setting(None, "Tower", empty="automatic")
     traffic_platform: str | None = setting(None, "Traffic counter", empty="automatic")
     other_platforms: str | None = setting(None, "Other stations", help="Names, with commas.", empty="all")
