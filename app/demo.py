@@ -35,7 +35,8 @@ _NOTES = (
     "A simulated neighbourhood of 900 by 700 m with a park, a canal, two main roads and three CO₂ hot spots that top "
     "them: their junction, a food street and a bus depot. A van drove seven rounds in three days, and rain "
     "spoiled one of them. The tower has fourteen earlier months, with three inlets, an airport and a traffic counter, "
-    "two hours of raw turbulence, and maps of the town around it."
+    "two hours of raw turbulence, and maps of the town around it. Its fluxes in the weeks of the drives "
+    "come from the simpler model of the drives, so the inversion's factors change there."
 )
 
 

@@ -6,6 +6,8 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from threadpoolctl import threadpool_limits
+
 from app.campaigns import read_overview, read_streets
 from app.derived_series import give_to_tower
 from app.loading import platform_data, read_source_areas
@@ -43,7 +45,7 @@ class LoadedRun:
         if span not in (spans := analysis.spans(result)):
             raise ExportProblem(
                 f"Run {self.run.id} has no maps for {span!r}. "
-                f"{suggestion(span, spans) if spans else 'Leave out the @.'}"
+                + (f"After the @ comes a year or a Monday. {suggestion(span, spans)}" if spans else "Leave out the @.")
             )
         layers = result.layers | dict(analysis.layers_during(result, span))
         return replace(self, scene=replace(self.scene, result=replace(result, layers=layers)))
@@ -86,7 +88,8 @@ def compute_run(
 
     maps = map_sources(store, overview, analysis.maps)
     inputs = Inputs(overview.details, data, maps, earlier, partial(_process_files, overview.details))
-    result = analysis.run(inputs, settings, progress)
+    with threadpool_limits(1):  # so that sums come out the same, however many cores there are
+        result = analysis.run(inputs, settings, progress)
     named |= {one.analysis: f"run {one.id}" for one in built_on}
     named |= {RAW_FILES: result.raw_fingerprint} if result.raw_fingerprint else {}
     seen = [source for one in platforms.values() if one for source in overview.sources_seen(one, name, named)]

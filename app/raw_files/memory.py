@@ -70,8 +70,9 @@ def _remembered(fingerprint: str, pattern: str) -> str | None:
 
 
 def folder_has_changed(fingerprint: str, pattern: str) -> bool:
-    """Only a folder that was named on this computer is looked at; one that is away, on a card say, counts "
-    "as unchanged."""
+    """Only a folder that was named on this computer is looked at; one that is away, on a card say, counts
+    as unchanged.
+    """
     if (before := _remembered(fingerprint, pattern)) is None:
         return False
     try:

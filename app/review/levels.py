@@ -113,8 +113,9 @@ def match_analysers(
     source_ids: Sequence[int] = (),
     reason: str = "",
 ) -> str:
-    """Make `variable` read like `reference`, a `PLATFORM[:VARIABLE]` that sampled the same air from "
-    "`start` to `end`."""
+    """Make `variable` read like `reference`, a `PLATFORM[:VARIABLE]` that sampled the same air from
+    `start` to `end`.
+    """
     if end <= start:
         raise CampaignProblem("The side-by-side period ends before it starts. Swap its times.")
     with workbench(path, platform) as bench:

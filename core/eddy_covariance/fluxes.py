@@ -22,8 +22,9 @@ def flux_scales(air: Air, closed: bool) -> dict[str, float]:
 def corrected_fluxes(
     with_w: Mapping[str, float], means: Mapping[str, float], factors: Mapping[str, float], air: Air, closed: bool
 ) -> dict[str, float]:
-    """`with_w` are the covariances of `u`, `v`, `ts`, `co2` and `h2o`; a gas that is missing has NaN, as "
-    "has its flux."""
+    """`with_w` are the covariances of `u`, `v`, `ts`, `co2` and `h2o`; a gas that is missing has NaN, as
+    has its flux.
+    """
     raw = {name: with_w[name] * scale for name, scale in flux_scales(air, closed).items()}
     ustar = math.hypot(with_w["u"], with_w["v"]) ** 0.5 * factors["momentum"] ** 0.5
     raw_water = raw["h2o"] * WATER_MASS / 1000  # kg m⁻² s⁻¹

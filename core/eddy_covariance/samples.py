@@ -115,8 +115,9 @@ def sampling_rate(times: Times) -> float:
 
 
 def stamp_delay(times: Times) -> int:
-    """One step if samples are stamped at their end, as Campbell's loggers do: their tables start a step "
-    "after the minute."""
+    """One step if samples are stamped at their end, as Campbell's loggers do: their tables start a step
+    after the minute.
+    """
     step = round(SECOND / sampling_rate(np.sort(times[:2000]))) if len(times) > 1 else 0
     return step if times[0] % MINUTE == step else 0
 

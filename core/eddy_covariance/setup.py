@@ -48,8 +48,10 @@ class Tube:
 
 @dataclass(frozen=True)
 class Setup:
-    """Lengths are in [m]. `lags` are each gas's least, nominal and greatest [s]; `site` is what is known "
-    "of the site."""
+    """Lengths are in [m].
+
+    `lags` are each gas's least, nominal and greatest [s]; `site` is what is known of the site.
+    """
 
     latitude: float
     above_displacement: float

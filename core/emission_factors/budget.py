@@ -13,8 +13,9 @@ _CARBON = 12.011 / 44.01
 
 
 class Term(NamedTuple):
-    """A mean flux over the year [µmol m⁻² s⁻¹], its standard deviation, and the share of the footprint "
-    "that it counts for."""
+    """A mean flux over the year [µmol m⁻² s⁻¹], its standard deviation, and the share of the footprint
+    that it counts for.
+    """
 
     flux: float
     error: float

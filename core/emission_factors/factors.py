@@ -102,8 +102,10 @@ class Factors:
             yield "heating_factor", f"below {threshold} °C", heating.heating_factor(self.heating_rows, threshold).value
 
     def budget(self) -> pd.DataFrame:
-        """A factor of the wrong sign is left out. The residual is called vegetation only if traffic and "
-        "heating are in."""
+        """A factor of the wrong sign is left out.
+
+        The residual is called vegetation only if traffic and heating are in.
+        """
         settings, areas, terms = self.settings, self.settings.budget, {}
 
         def share(area: float | None) -> float:
@@ -139,8 +141,10 @@ class Factors:
         return rows.assign(inventory=inventory, over_inventory=rows["per_footprint"] / inventory)
 
     def _industry_share(self) -> float:
-        """Of the footprint. Without areas, the factor is a mean over its sector, which counts by its share "
-        "of the periods."""
+        """Of the footprint.
+
+        Without areas, the factor is a mean over its sector, which counts by its share of the periods.
+        """
         site, sector, whole = (
             self.settings.industry.site_area,
             self.settings.industry.sector_area,

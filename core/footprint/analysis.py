@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from core.analysis.contract import Analysis, Inputs, Painter, Role
 from core.analysis.result import Result, TowerSeries
@@ -27,8 +26,7 @@ def run(inputs: Inputs, settings: FootprintSettings, progress: Progress = no_pro
     air = read_conditions(tower, inputs.maps, settings)
     found, mapped, result = footprints(settings.model, air, settings.allow_sublayer), None, Result()
     if air.place and settings.model != "kljun-2004" and np.isfinite(air.direction[found.valid]).any():
-        with threadpool_limits(1):
-            mapped = on_the_map(found, air, air.place, inputs.maps, sectors, settings, portion(progress, 0.15, 0.85))
+        mapped = on_the_map(found, air, air.place, inputs.maps, sectors, settings, portion(progress, 0.15, 0.85))
     result.tables["periods"] = periods = tables.periods(air, found, mapped, settings.least_mapped / 100)
     if mapped:
         result.tables["source_areas"] = tables.source_areas(mapped)

@@ -23,8 +23,9 @@ _DRAG = 1.2
 
 @dataclass(frozen=True)
 class Morphology:
-    """By direction: the elements' heights [m], plan and frontal area indices, and the share of ground that "
-    "is mapped."""
+    """By direction: the elements' heights [m], plan and frontal area indices, and the share of ground that
+    is mapped.
+    """
 
     mean: Floats
     highest: Floats
@@ -87,8 +88,9 @@ def along_rays(buildings: Floats, trees: Floats, weights: Floats, step: float, p
 
 
 def morphology(sources: Sequence[MapSource], place: Place, settings: Roughness) -> Morphology:
-    """For the directions 0°, one step, two steps and so on: over a wedge one step wide, or along one line "
-    "as in UMEP."""
+    """For the directions 0°, one step, two steps and so on: over a wedge one step wide, or along one line
+    as in UMEP.
+    """
     sources = [source for source in sources if source.kind in HEIGHT_KINDS]
     pixel = max(finest_pixel(sources, place.projection.epsg), settings.radius / 1000)
     area = Area.around(Grid(place.projection, pixel / 2), place.easting, place.northing, settings.radius + pixel)

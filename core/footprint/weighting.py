@@ -38,8 +38,10 @@ class Points:
 
     @classmethod
     def on(cls, area: Area, easting: float, northing: float) -> "Points":
-        """The cells of `area`, row by row, around a tower. Near it a footprint changes within a cell, so "
-        "those are divided."""
+        """The cells of `area`, row by row, around a tower.
+
+        Near it a footprint changes within a cell, so those are divided.
+        """
         size = area.grid.size
         east, north = (one.ravel() for one in np.meshgrid(area.axes[0] - easting, area.axes[1] - northing))
         parts = np.minimum(np.ceil(_SHARPNESS * size / (np.hypot(east, north) + size / 2)), _MOST_PARTS).astype(
@@ -68,8 +70,10 @@ class Points:
 def densities(
     plume: Plume, directions: Floats, points: Points, progress: Progress = no_progress
 ) -> Iterator[tuple[Integers, slice, np.ndarray]]:
-    """Some periods, the points upwind of them, and each one's footprint there [m⁻²]. `directions` are from "
-    "grid north."""
+    """Some periods, the points upwind of them, and each one's footprint there [m⁻²].
+
+    `directions` are from grid north.
+    """
     directions = directions % 360
     order, at_once = np.argsort(directions, kind="stable"), max(2 * _NUMBERS_AT_ONCE // len(points.bearings), 2)
     sines, cosines = np.sin(np.radians(directions)), np.cos(np.radians(directions))

@@ -19,6 +19,7 @@ from core.wording import listed
 _HECTARE = 1e4  # m²
 _LEAST_RESPIRATION = 0.6  # µmol m⁻² s⁻¹
 _PHOTONS = 2.116  # µmol of photosynthetic light in a joule of sunshine
+_FEWEST_CELLS_ACROSS = 15
 _FLAT = (1.0,) * 24
 _USES = {"heating": ("temperature",), "traffic": ("traffic",), "biogenic": ("temperature", "shortwave", "leaf")}
 _NEEDS = {
@@ -42,7 +43,10 @@ class Term:
 
 @dataclass(frozen=True)
 class BottomUp:
-    """`origins` says by component where it comes from, and `lacking` what a missing one needs."""
+    """`origins` says by component where it comes from, and `lacking` what a missing one needs.
+
+    `coldness` is each hour's degree-days over a year's mean; NaN if that is unknown.
+    """
 
     area: Area
     mapped: Mask
@@ -50,6 +54,7 @@ class BottomUp:
     ground: Ground | None
     origins: dict[str, str]
     lacking: dict[str, str]
+    coldness: Floats
 
 
 def _spread(people: Floats, volume: Floats) -> Floats:
@@ -110,6 +115,17 @@ def _inventory_timing(
     return hourly
 
 
+def _covered(inventory: Floats) -> Mask:
+    """The rectangle of an inventory that fills it. Single roads or works cover nothing: around them there is none."""
+    rows, columns = (
+        (np.cumsum(one) > 0) & (np.cumsum(one[::-1])[::-1] > 0)
+        for one in map(np.asarray, (inventory.any(axis=1), inventory.any(axis=0)))
+    )
+    rectangle = np.outer(rows, columns)
+    is_a_map = min(rows.sum(), columns.sum()) >= _FEWEST_CELLS_ACROSS and np.mean(inventory[rectangle] != 0) > 0.5
+    return np.asarray(rectangle & is_a_map)
+
+
 def bottom_up(
     maps: Sequence[MapSource],
     area: Area,
@@ -125,14 +141,16 @@ def bottom_up(
     ground, terms, origins = read_ground(maps, area, settings, daily, notes), [], {}
     modelled = list(_modelled(ground, drivers, local, settings)) if ground else []
     for component in COMPONENTS:
-        if sources := of_kind(maps, inventory_kind(component)):
+        sources = of_kind(maps, inventory_kind(component))
+        if sources and not (listed_map := densities(sources, area)).any():
+            notes.append(
+                f"The inventory {listed(source.name for source in sources)} has nothing in the study area, "
+                "and is not used. Check where it lies with `fluxvan inspect`."
+            )
+            sources = []
+        if sources:
             own = [
-                Term(
-                    component,
-                    component,
-                    densities(sources, area),
-                    _inventory_timing(component, drivers, local, settings, notes),
-                )
+                Term(component, component, listed_map, _inventory_timing(component, drivers, local, settings, notes))
             ]
         else:
             own = [term for term in modelled if term.component == component]
@@ -153,14 +171,14 @@ def bottom_up(
             ]
     if ground:
         mapped = ground.mapped
-    else:  # the rectangle in which an inventory has anything
-        anything = np.any([term.map != 0 for term in terms] or [np.zeros(area.shape, bool)], axis=0)
-        rows, columns = (
-            (np.cumsum(one) > 0) & (np.cumsum(one[::-1])[::-1] > 0)
-            for one in (anything.any(axis=1), anything.any(axis=0))
-        )
-        mapped = np.outer(rows, columns)
+    elif np.any(covered := [_covered(term.map) for term in terms]):
+        mapped = np.any([*covered, *(term.map != 0 for term in terms)], axis=0)
+    else:
+        mapped = np.full(area.shape, bool(terms))
     lacking = {
         name: _NEEDS[name] if ground else "a land cover near the towers" for name in COMPONENTS if name not in origins
     }
-    return BottomUp(area, mapped, terms, ground, origins, lacking)
+    coldness = np.full(len(local), np.nan)
+    if drivers.cold is not None and drivers.usual_cold > 0:
+        coldness = drivers.cold / drivers.usual_cold
+    return BottomUp(area, mapped, terms, ground, origins, lacking, coldness)

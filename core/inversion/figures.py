@@ -60,7 +60,7 @@ def weekly(figure: Figure, scene: Scene, subject: str) -> None:
         middles = time_axis(axes, unbroken, unbroken + 7 * DAY, scene.zone, most_ticks=7)
         axes.fill_between(
             middles,
-            rows["posterior"] - 2 * rows["sd"],
+            (rows["posterior"] - 2 * rows["sd"]).clip(None if name in ("total", "biogenic") else 0),
             rows["posterior"] + 2 * rows["sd"],
             color=PALETTE[0],
             alpha=0.2,

@@ -1,5 +1,7 @@
 """An inversion in words and headline numbers."""
 
+import pandas as pd
+
 from core.analysis.result import Chart, Result, Value
 from core.inversion.bottom_up import BottomUp
 from core.inversion.settings import InversionSettings
@@ -54,8 +56,10 @@ def findings(result: Result) -> list[str]:
             for name in COMPONENTS
             if named[f"annual_{name}"].value
         )
+        months = len(_months(result))
         sentences += [
-            f"The {named['study_area'].text} km² emit {named['annual_total'].text} {ANNUAL_FLUX}, "
+            ("The " if months == 12 else f"Going by {counted(months, 'month')}, the ")
+            + f"{named['study_area'].text} km² emit {named['annual_total'].text} {ANNUAL_FLUX}, "
             f"{named['total_change'].value:+.1f} % from the bottom-up {named['annual_total_prior'].text}.",
             f"Of that: {parts}.",
         ]
@@ -68,20 +72,52 @@ def findings(result: Result) -> list[str]:
     return [
         *sentences,
         f"{named['observations'].text} hourly observations fall in "
-        f"{counted(int(named['cycles'].value), 'cycle')}; {named['cycles_skipped'].text} others are skipped.",
+        f"{counted(int(named['cycles'].value), 'cycle')}, and "
+        f"{counted(int(named['cycles_skipped'].value), 'other is', 'others are')} skipped.",
     ]
 
 
-def on_the_solve(result: Result, model: BottomUp, settings: InversionSettings) -> list[str]:
-    tables, named, notes = result.tables, result.values, []
+def _months(result: Result) -> set[int]:
+    return {int(month[5:]) for month in result.tables["monthly"].rows["month"]}
+
+
+def _at_their_bounds(factors: pd.DataFrame, settings: InversionSettings) -> list[str]:
+    """Pressed against a bound, a factor looks far more certain than it is."""
+    highest = (
+        factors["component"]
+        .eq("human")
+        .map({True: settings.errors.human_highest, False: settings.errors.prior_highest})
+    )
+    notes = []
+    for room, where, remedy in (
+        (
+            highest - factors["mean"],
+            "their highest",
+            "the prior is too low. Check its inputs and buildings.normalise, or raise errors.prior_highest",
+        ),
+        (factors["mean"], "zero", "the prior is too high. Check its inputs and buildings.normalise"),
+    ):
+        shares = 100 * ((room < 1.3 * factors["sd"]) & (room < 0.15)).groupby(factors["component"], sort=False).mean()
+        if len(pressed := shares[shares >= _OFTEN]):
+            names = listed(f"{NAMES[name].lower()} ({share:.0f} % of cycles)" for name, share in pressed.items())
+            notes.append(
+                f"Factors sit at {where} for {names}. Neither they nor their uncertainties can be trusted: {remedy}."
+            )
+    return notes
+
+
+def on_the_solve(result: Result, model: BottomUp, settings: InversionSettings, coldness: pd.Series) -> list[str]:
+    """`coldness` is by month of the year, against a year's mean."""
+    tables, named = result.tables, result.values
+    notes = _at_their_bounds(tables["factors"].rows.query("informed"), settings)
     rows = tables["observations"].rows
     for (first, second), own in (
         tables["correlations"].rows.query("tangled >= @_OFTEN").groupby(["first", "second"], sort=False)
     ):
         notes.append(
             f"{NAMES[first]} and {NAMES[second].lower()} cannot be told apart in {listed(own['group'])} "
-            "cycles (correlation "
-            f"{own['median'].mean():.2f}). Trust what they give together, not each."
+            f"cycles: in {own['tangled'].mean():.0f} % of those their correlation is beyond ±0.7. Trust what "
+            "they give together, not each."
         )
     learnt = tables["factors"].rows.query("informed").groupby("component", sort=False)["error_reduction"].mean()
     if len(weak := learnt[learnt < _LITTLE_LEARNT]):
@@ -104,11 +140,12 @@ def on_the_solve(result: Result, model: BottomUp, settings: InversionSettings) -
             "be like them."
         )
     if settings.buildings.normalise and model.ground:
-        means = rows[["heating_factor", "commercial_factor"]].mean()
-        notes.append(
-            f"Eq. 3 multiplies what the towers see of heating by {means.iat[0]:.2f} on average, and of commerce by "
-            f"{means.iat[1]:.2f}. Their maps scale inversely, and its constants are Basel's (buildings.normalise)."
-        )
+        scaled = [name for name in ("heating", "commercial") if name in model.origins]
+        means = listed(f"{NAMES[name].lower()} by {rows[f'{name}_factor'].mean():.2f}" for name in scaled)
+        notes += [
+            f"On average, eq. 3 multiplies what the towers see of {means}. The maps scale inversely, and its "
+            "constants are Basel's (buildings.normalise)."
+        ] * bool(scaled)
     elif settings.buildings.normalise:
         notes.append("Without a land cover, the buildings' normalisation of eq. 3 is not made.")
     if "annual" not in tables:
@@ -117,11 +154,17 @@ def on_the_solve(result: Result, model: BottomUp, settings: InversionSettings) -
             "No week has enough observations in all four groups, so there are no weekly or annual fluxes "
             "(sampling.fewest).",
         ]
-    if (months := len({month[5:] for month in tables["monthly"].rows["month"]})) < 12:
-        notes.append(
-            f"Whole weeks fall in {counted(months, 'month')} of the year, and the annual figures take those "
-            "for all of it."
+    if len(months := _months(result)) < 12:
+        text = (
+            f"Whole weeks fall in {counted(len(months), 'month')} of the year, and the annual figures take "
+            "those for all of it."
         )
+        if "heating" in model.origins and abs(excess := coldness.reindex(list(months)).mean() - 1) > 0.02:
+            text += (
+                f" By their degree-days, that makes heating {100 * abs(excess):.0f} % too "
+                f"{'high' if excess > 0 else 'low'}."
+            )
+        notes.append(text)
     return [
         *notes,
         "The annual uncertainties take the weeks as independent and the maps' patterns as right, so they "
@@ -150,7 +193,12 @@ def charts(result: Result) -> list[Chart]:
         ]
     if "skill" in result.tables:
         found += [
-            Chart("agreement", "Against the towers", "Each point is one tower's mean over a cycle.", "agreement"),
+            Chart(
+                "agreement",
+                "Against the towers",
+                "Points and figures are of the towers' means over a cycle, not of hours.",
+                "agreement",
+            ),
             Chart(
                 "information",
                 "What the towers tell",

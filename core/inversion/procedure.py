@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-from threadpoolctl import threadpool_limits
 
 from core.analysis.contract import Inputs
 from core.analysis.result import Result
@@ -24,7 +23,7 @@ from core.maps.projection import Projection
 from core.maps.sources import COMPONENTS, LAND_COVER
 from core.platform_data import PlatformData
 from core.progress import Progress, portion
-from core.wording import listed
+from core.wording import counted, listed
 
 
 def study_area(towers: list[PlatformData], settings: InversionSettings) -> Area:
@@ -55,8 +54,13 @@ def _prior(
         None if needs else bottom_up(inputs.maps, study_area(towers, settings), drivers, hours.local, settings, notes)
     )
     if model and model.terms:
+        if settings.extent < 2 * settings.radius:
+            notes.append(
+                f"The study area is widened to hold the footprints, {settings.radius:g} m around each tower (radius)."
+            )
         notes[:0] = [
-            f"{NAMES[name]} is left out for want of {needs}, or an inventory. The other factors take up any such flux."
+            f"Left out: {NAMES[name].lower()}, for want of {needs}, or an inventory. The other factors take "
+            "up any such flux."
             for name, needs in model.lacking.items()
         ]
         return model
@@ -74,10 +78,19 @@ def _prior(
     return None
 
 
-def _shared(towers: list[Tower], parts: list[pd.DataFrame], hours: Hours) -> pd.DataFrame:
+def _shared(towers: list[Tower], parts: list[pd.DataFrame], hours: Hours, notes: list[str]) -> pd.DataFrame:
     """Only the hours that all towers have, so that no cycle leans towards one site."""
+    for tower, part in zip(towers, parts, strict=True):
+        if not len(part):
+            raise _nothing_left(tower, alone=len(towers) == 1)
     rows = pd.concat(parts, ignore_index=True)
     rows = rows[rows.groupby("hour")["tower"].transform("size") == len(towers)]
+    if (shared := len(rows) // len(towers)) < max(map(len, parts)) / 2:
+        own = listed(f"{tower.name} has {len(part):,}" for tower, part in zip(towers, parts, strict=True))
+        text = f"The towers share only {counted(shared, 'hour')}; {own}. Name fewer towers in tower_platforms."
+        if not shared:
+            raise MissingInput(text)
+        notes.append(text)
     for tower in towers:
         tower.remove(
             "an hour that another tower lacks", ~np.isin(hours.periods.place(tower.periods.middles)[0], rows["hour"])
@@ -108,12 +121,11 @@ def _add_solution(result: Result, rows: pd.DataFrame, found: Solution, model: Bo
     result.tables |= made
 
 
-def _nothing_left(towers: list[Tower]) -> MissingInput:
-    worst = max(
-        (row | {"tower": tower.name} for tower in towers for row in tower.filters), key=lambda row: row["removed"]
-    )
-    remedy = " Set allow_sublayer to keep them." * ("roughness lengths" in str(worst["filter"]))
-    return MissingInput(f"No hour is left. Most periods are lost at {worst['tower']}, to “{worst['filter']}”.{remedy}")
+def _nothing_left(tower: Tower, alone: bool) -> MissingInput:
+    worst = str(max(tower.filters, key=lambda row: row["removed"])["filter"])
+    remedy = " Set allow_sublayer to keep them." * ("roughness lengths" in worst)
+    remedy += " Or name only the other towers in tower_platforms." * (not alone)
+    return MissingInput(f"No hour is left at {tower.name}. Most of its periods are lost to “{worst}”.{remedy}")
 
 
 @np.errstate(invalid="ignore", divide="ignore")  # the periods that would warn are rejected, with their reason
@@ -124,31 +136,29 @@ def invert(inputs: Inputs, platforms: list[PlatformData], settings: InversionSet
     hours = Hours.around(np.concatenate([tower.periods.middles[tower.kept] for tower in towers]), inputs.details.zone)
     progress(0.05, "Building the bottom-up model")
     model, parts, found = _prior(inputs, platforms, hours, settings, notes), [], None
-    with threadpool_limits(1):
-        for number, tower in enumerate(towers):
-            step = portion(portion(progress, 0.15, 0.7), number / len(towers), (number + 1) / len(towers))
-            seen = seen_from(tower, model, inputs.maps, hours, settings, notes, step) if model else None
-            parts.append(hourly(tower, seen, hours, settings, notes))
-        if not len(rows := _shared(towers, parts, hours)):
-            raise _nothing_left(towers)
-        counts = rows.groupby(["cycle", "group"]).size().rename("observations").reset_index()
-        counts["skipped"] = counts["observations"] < settings.sampling.fewest
-        if model and counts["skipped"].all():
-            raise MissingInput(
-                f"No cycle has {settings.sampling.fewest} hourly observations; the most is "
-                f"{counts['observations'].max()}. "
-                "Import more weeks, loosen the filters, or lower sampling.fewest."
-            )
-        rows = rows[
-            ~np.repeat(counts["skipped"].to_numpy(), counts["observations"]) | counts["skipped"].all()
-        ].reset_index(drop=True)
-        local, result = hours.local[rows["hour"].to_numpy(int)], Result()
-        if model:
-            found = solve(rows, local.normalize().asi8, settings, portion(progress, 0.7, 0.95))
-            priors = rows[list(COMPONENTS)].to_numpy()
-            posterior = (priors * found.samples.mean[found.problem]).sum(axis=1)
-            rows = rows.assign(prior=priors.sum(axis=1), posterior=posterior, held_out=found.held_out)
-            _add_solution(result, rows, found, model, hours)
+    for number, tower in enumerate(towers):
+        step = portion(portion(progress, 0.15, 0.7), number / len(towers), (number + 1) / len(towers))
+        seen = seen_from(tower, model, inputs.maps, hours, settings, notes, step) if model else None
+        parts.append(hourly(tower, seen, hours, settings, notes))
+    rows = _shared(towers, parts, hours, notes)
+    counts = rows.groupby(["cycle", "group"]).size().rename("observations").reset_index()
+    counts["skipped"] = counts["observations"] < settings.sampling.fewest
+    if model and counts["skipped"].all():
+        raise MissingInput(
+            f"No cycle has {settings.sampling.fewest} hourly observations; the most is "
+            f"{counts['observations'].max()}. "
+            "Import more weeks, loosen the filters, or lower sampling.fewest."
+        )
+    rows = rows[~np.repeat(counts["skipped"].to_numpy(), counts["observations"]) | counts["skipped"].all()].reset_index(
+        drop=True
+    )
+    local, result = hours.local[rows["hour"].to_numpy(int)], Result()
+    if model:
+        found = solve(rows, local.normalize().asi8, settings, portion(progress, 0.7, 0.95))
+        priors = rows[list(COMPONENTS)].to_numpy()
+        posterior = (priors * found.samples.mean[found.problem]).sum(axis=1)
+        rows = rows.assign(prior=priors.sum(axis=1), posterior=posterior, held_out=found.held_out)
+        _add_solution(result, rows, found, model, hours)
     result.tables |= {
         "observations": tables.observations(rows),
         "cycles": tables.cycles(counts, found),
@@ -159,6 +169,9 @@ def invert(inputs: Inputs, platforms: list[PlatformData], settings: InversionSet
         result.add_layer(tower_layer(*(one.platform for one in platforms)))
     result.values = narrative.values(result, model)
     result.findings, result.charts = narrative.findings(result), narrative.charts(result)
-    result.warnings = [*(narrative.on_the_solve(result, model, settings) if model else ()), *notes]
+    if model:
+        coldness = pd.Series(model.coldness[rows["hour"].to_numpy(int)]).groupby(local.month).mean()
+        result.warnings = narrative.on_the_solve(result, model, settings, coldness)
+    result.warnings += notes
     result.method = narrative.method(model, names, settings)
     return result

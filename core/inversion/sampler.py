@@ -16,7 +16,7 @@ LEAST_EFFECTIVE, HIGHEST_R_HAT = 2500, 1.01
 _SEED = 2023
 _FREEDOM = 8  # of the independent proposal, whose heavy tails keep a chain from sticking
 _ADAPTATIONS, _BATCHES = 5, 10
-_LONGER = 4  # times as many steps, for the problems that have not converged
+_LONGER = 4, 16  # times as many steps, for the problems that have not converged
 
 
 @dataclass(frozen=True)
@@ -42,8 +42,10 @@ class Problems:
 
 @dataclass
 class Samples:
-    """By problem. `effective` is the number of independent draws that they are worth, and `r_hat` is of "
-    "split chains."""
+    """By problem.
+
+    `effective` is the number of independent draws that they are worth, and `r_hat` is of split chains.
+    """
 
     mean: Floats
     covariance: Floats
@@ -57,8 +59,10 @@ class Samples:
 
 
 class _Chains:
-    """States have the axes problem, factor and chain. Problems share their random numbers, so none depends "
-    "on the others."""
+    """States have the axes problem, factor and chain.
+
+    Problems share their random numbers, so none depends on the others.
+    """
 
     def __init__(self, problems: Problems, count: int) -> None:
         self.problems, self.random = problems, np.random.default_rng(_SEED)
@@ -150,9 +154,9 @@ def sample_once(problems: Problems, chains: int, steps: int, progress: Progress 
 
 def sample(problems: Problems, chains: int, steps: int, progress: Progress = no_progress) -> Samples:
     found = sample_once(problems, chains, steps, portion(progress, 0, 0.8))
-    if len(slow := np.flatnonzero(~found.converged)):
-        for name, values in vars(
-            sample_once(problems.take(slow), chains, _LONGER * steps, portion(progress, 0.8, 1))
-        ).items():
-            getattr(found, name)[slow] = values
+    for longer, start in zip(_LONGER, (0.8, 0.9), strict=True):
+        if len(slow := np.flatnonzero(~found.converged)):
+            again = sample_once(problems.take(slow), chains, longer * steps, portion(progress, start, start + 0.1))
+            for name, values in vars(again).items():
+                getattr(found, name)[slow] = values
     return found

@@ -17,8 +17,10 @@ _QUICK = 4, 450  # chains and steps, for the means that predict held-out hours
 
 @dataclass(frozen=True)
 class Prior:
-    """Of each factor: a Gaussian about 1 of this `spread`, cut at 0 and `highest`. `mean` and `sd` are "
-    "after the cut."""
+    """Of each factor: a Gaussian about 1 of this `spread`, cut at 0 and `highest`.
+
+    `mean` and `sd` are after the cut.
+    """
 
     spread: Floats
     highest: Floats

@@ -32,8 +32,10 @@ class Views:
 
 
 def mask_levels(density: np.ndarray, areas: np.ndarray) -> np.ndarray:
-    """For each row, the density above which 90 % of its sum over `areas` lies. A histogram is far quicker "
-    "than a sort."""
+    """For each row, the density above which 90 % of its sum over `areas` lies.
+
+    A histogram is far quicker than a sort.
+    """
     quarters = density.view(np.int32) >> _SHIFT
     tops = quarters.max(axis=1, keepdims=True)
     np.subtract(tops, quarters, out=quarters)

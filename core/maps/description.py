@@ -11,7 +11,7 @@ from core.maps.classes import code_text, unnamed_class
 from core.maps.features import WGS84, find_field, number_in
 from core.maps.regridding import features_of, open_raster, usable
 from core.maps.sources import MAP_KINDS, MapSource
-from core.wording import listed
+from core.wording import counted, listed
 
 MOST_CLASSES = 60
 
@@ -83,7 +83,7 @@ def _of_features(source: MapSource) -> Description:
         if having and not np.isnan(mean := np.mean([number_in(item, field) for item in having])):
             means[field] = float(mean)
     bounds = _in_degrees(source.name, found.crs, *points.min(axis=0), *points.max(axis=0))
-    return Description(len(whole), f"{len(whole):,} features", found.crs.name, bounds, means, codes)
+    return Description(len(whole), counted(len(whole), "feature"), found.crs.name, bounds, means, codes)
 
 
 def describe_map(source: MapSource) -> Description:

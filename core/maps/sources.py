@@ -23,8 +23,10 @@ class Amount(NamedTuple):
 
 
 class MapKind(NamedTuple):
-    """A `level` is averaged over a cell. A `count` has one of its `units`, and is shared out so that its "
-    "total stays."""
+    """A `level` is averaged over a cell.
+
+    A `count` has one of its `units`, and is shared out so that its total stays.
+    """
 
     title: str
     holds: Literal["classes", "lines", "level", "count"]

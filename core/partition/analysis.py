@@ -2,8 +2,6 @@
 
 from collections.abc import Mapping
 
-from threadpoolctl import threadpool_limits
-
 from core.analysis.contract import Analysis, Inputs, Painter, Role
 from core.analysis.result import Result
 from core.drivers import STATIONS_ROLE, TRAFFIC_ROLE
@@ -32,8 +30,7 @@ def run(inputs: Inputs, settings: PartitionSettings, progress: Progress = no_pro
         )
     progress(0.1, "Filling gaps")
     chain = None if record.temperature is None else Chain(record, record.temperature, settings)
-    with threadpool_limits(1):
-        found = bootstrap(record, fill_gaps(record), chain, settings.draws, portion(progress, 0.2, 0.9))
+    found = bootstrap(record, fill_gaps(record), chain, settings.draws, portion(progress, 0.2, 0.9))
     points = tables.step_points(found, chain) if chain else None
     made = {
         "components": tables.components(found),

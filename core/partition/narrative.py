@@ -6,6 +6,7 @@ from core.analysis.result import Chart, Result, Value
 from core.partition.chain import FEWEST_TRANSITION_DAYS, PAPER_THRESHOLD
 from core.partition.gap_filling import FOLDS
 from core.partition.outcome import Estimate, Outcome
+from core.partition.record import UNKNOWN
 from core.partition.settings import PartitionSettings
 from core.partition.sums import LABELS
 from core.partition.tables import PER_VEHICLE, grams_per_km
@@ -13,6 +14,7 @@ from core.variables import ANNUAL_FLUX, MOLAR_FLUX
 from core.wording import counted, listed, number
 
 _FOREST_Q10 = 0.8, 3.6  # two standard deviations around the 2.2 that the paper compares with
+_VAGUE = 0.3  # of a Q₁₀, as its standard deviation
 _USUAL_GRAMS = 50, 500  # of CO₂ for a vehicle-km
 
 
@@ -67,8 +69,11 @@ def findings(result: Result) -> list[str]:
         for name in ("vehicles", "buildings", "respiration")
         if f"annual_{name}" in named
     ]
+    months = int(result.tables["annual"].rows["months"].iat[0])
     sentence = (
-        f"The net flux comes to {named['annual_co2_flux'].text} {ANNUAL_FLUX}" + f", with {listed(parts)}" * bool(parts)
+        ("The" if months == 12 else f"Going by {counted(months, 'month')}, the")
+        + f" net flux comes to {named['annual_co2_flux'].text} {ANNUAL_FLUX}"
+        + f", with {listed(parts)}" * bool(parts)
     )
     sentences = [
         sentence
@@ -94,7 +99,26 @@ def findings(result: Result) -> list[str]:
 
 def _on_the_fits(found: Outcome, result: Result, settings: PartitionSettings) -> list[str]:
     fit, record, named, notes = found.fit, found.record, result.values, []
-    lee = settings.order == "lee"
+    lee, degrees = settings.order == "lee", record.temperature
+    if (
+        degrees is not None
+        and 0 < record.bare.mean() < 1
+        and degrees[record.bare].mean() > degrees[~record.bare].mean() + 3
+    ):
+        notes.append(
+            "The leaf-off season is the warmer part of the year. Unless the trees here are bare in summer, "
+            "leaf_off is wrong, and so is the whole split."
+        )
+    if not lee and fit.heating:
+        notes.append(
+            "Menzer and McFadden's order takes the winter's respiration for heating. Buildings and Q₁₀ thus "
+            "come out too high and respiration too low, by more than their intervals show."
+        )
+    if "q10" in named and not (named["q10"].uncertainty or np.inf) < _VAGUE * named["q10"].value:
+        notes.append(
+            "The warm nights do not fix the respiration curve: its bootstrap draws scatter widely or fail. "
+            "Do not rely on respiration, or on what is worked out after it."
+        )
     if found.chain and not lee and fit.heating is None:
         notes.append(
             "The winter subset that Menzer and McFadden's order needs is missing: nights with little traffic on days "
@@ -120,10 +144,10 @@ def _on_the_fits(found: Outcome, result: Result, settings: PartitionSettings) ->
                 "days. The mildest "
                 f"{FEWEST_TRANSITION_DAYS} stand in, less their modelled heating."
             )
-        if (shown := len(result.tables["vehicles"].rows) - 1) < 3:
+        if (shown := len(result.tables["vehicles"].rows) - 1) < 3 and (record.stability != UNKNOWN).any():
             notes.append(
                 f"{counted(3 - shown, 'stability class has', 'stability classes have')} too few periods for "
-                "a slope, and use that of all."
+                "a slope, so that of all stands in."
             )
     if fit.heating and fit.water is None:
         notes.append("Buildings are space heating only.")

@@ -105,6 +105,8 @@ def _stability(periods: Periods, tower: PlatformData, notes: list[str]) -> Integ
     above = height - (tower.platform.displacement or 0) if height else np.nan
     inverse = inverse_length(periods, tower, above)[0]
     if not height or np.isnan(inverse).all():
+        lacking = "obukhov_length" if height else "height"
+        notes.append(f"The tower has no {lacking}, so stability is unknown and one slope serves for all vehicles.")
         return np.full(len(periods), UNKNOWN)
     if not (roughness := tower.platform.roughness):
         notes.append(
@@ -135,6 +137,8 @@ def build_record(inputs: Inputs, settings: PartitionSettings) -> Record:
     dates, months = (local.to_numpy().astype(f"datetime64[{unit}]") for unit in "DM")
     holidays = holiday_numbers(inputs.details.country, None, local.year.unique(), [])
     direction, sectors = periods.direction(tower.good("wind_direction")), parse_sectors(settings.sectors or SIXTHS)
+    if np.isnan(direction).all():
+        notes.append("The tower has no wind_direction, so heating is taken to be the same all round.")
     drivers = {
         "temperature": first_measured(periods, platforms, "air_temperature", "sonic_temperature"),
         "traffic": periods.mean(usable_counts(inputs, tower, notes)) / 2,

@@ -28,7 +28,7 @@ def _subsets(found: Outcome, chain: Chain) -> dict[str, str]:
         "vehicles": f"leaf-off days above {fit.transition_above:.1f} °C" if lee else winter,
         "space heating": "leaf-off nights" if lee else f"nights of {winter},{quiet}",
         "water heating": f"{'leaf-off days' if lee else winter}, {chain.subsets.first_hour:g} to "
-        "{chain.subsets.last_hour:g} h",
+        f"{chain.subsets.last_hour:g} h",
         "photosynthesis": "all daylight, with the flux filled",
     }
 
@@ -66,7 +66,7 @@ def _lack(step: str, found: Outcome, chain: Chain | None, subset: str) -> str:
         for name in _ORDERS[chain.settings.order][: _ORDERS[chain.settings.order].index(step)]
         if done.get(name, 1) is None
     ]
-    return f"the step {before[0]} first" if before else "traffic that varies in its subset"
+    return f"a fit of {before[0]}" if before else "traffic that varies in its subset"
 
 
 def step_table(found: Outcome, order: str, points: pd.DataFrame | None) -> Table:

@@ -73,8 +73,9 @@ def to_channel(name: str, column: Column, rows: np.ndarray, durations: Times | N
 
 
 def flag_positions(times: Times, channels: list[Channel]) -> None:
-    """Flag a receiver's 0°, 0°, a fix that is both reached and left impossibly fast, and a few that leap "
-    "away and back."""
+    """Flag a receiver's 0°, 0°, a fix that is both reached and left impossibly fast, and a few that leap
+    away and back.
+    """
     by_name = {channel.variable: channel for channel in channels}
     if "latitude" not in by_name or "longitude" not in by_name:
         return

@@ -22,8 +22,10 @@ HEATING = {
 
 
 def seoul(seed, days=731, visitors=0.0, winter=13.0, road=True):
-    """The tower's table, and the true components. A third of the fluxes are missing; each day has an error "
-    "of its own."""
+    """The tower's table, and the true components.
+
+    A third of the fluxes are missing; each day has an error of its own.
+    """
     random, index = np.random.default_rng(seed), np.arange(days * 48)
     day, hour, times = index // 48, index % 48 / 2 + 0.25, START + index * 30 * MINUTE
     dates = pd.to_datetime(times, unit="us")

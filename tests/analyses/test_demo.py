@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from app import campaigns
-from app.demo import build_demo, demo_logs
+from app.demo import SEED, build_demo, survey_logs, tower_logs
 from app.running import load_run, run_analysis
+from core.daily_cycle import hour_of_day
 from core.demo import city, long_record, turbulence
 from core.errors import CampaignProblem
 from core.times import MINUTE
@@ -59,18 +60,36 @@ def test_true_means_lie_within_the_stated_uncertainty(result, gas, index):
     assert abs(mean.value - truth.mean()) < mean.uncertainty < 0.15 * truth.mean()
 
 
-def test_the_tower_analyses_recover_their_truths(demo_folder):
+@pytest.fixture(scope="module")
+def truth():
+    return long_record.long_record(np.random.default_rng(SEED + 1)).truth
+
+
+def test_the_partitioning_recovers_its_truth(demo_folder, truth):
+    """People's breath by day, and commerce, count as buildings."""
+    rows = (
+        result_of(demo_folder, "partition").tables["components"].rows.merge(truth, on="start", suffixes=("", "_true"))
+    )
+    assert rows["vehicles"].mean() == pytest.approx(rows["traffic"].mean(), rel=0.1)
+    assert rows["space_heating"].mean() == pytest.approx(rows["heating"].mean(), rel=0.2)
+
+
+def test_the_tower_analyses_recover_their_truths(demo_folder, truth):
     most, factors = (result_of(demo_folder, name).values for name in ("most", "emission-factors"))
     assert most["gradient_median_of_ratios"].value == pytest.approx(1, abs=0.03)
     assert most["variance_median_of_ratios"].value == pytest.approx(1.25, abs=0.04)  # the excess that was simulated
     traffic = factors["traffic_factor_dow"]
-    assert abs(traffic.value - long_record.traffic_factor()) < traffic.uncertainty
-    assert factors["heating_factor_less_traffic"].value == pytest.approx(long_record.HEATING_FACTOR, rel=0.05)
+    assert abs(traffic.value - truth["traffic"].sum() / truth["vehicles"].sum()) < traffic.uncertainty
+    cold = truth[(truth["air_temperature"] < 18) & (abs(hour_of_day(truth["end"].to_numpy(), city.ZONE) - 12.25) < 2)]
+    slope = -np.polyfit(cold["air_temperature"], cold[["heating", "commercial", "human", "biogenic"]].sum(axis=1), 1)[0]
+    assert factors["heating_factor_less_traffic"].value == pytest.approx(
+        slope, abs=factors["heating_factor_less_traffic"].uncertainty
+    )
 
 
 def test_it_is_seeded_and_a_second_run_gives_the_same_numbers(demo, result):
     stored = [source.size for source in campaigns.overview(demo).sources if source.kind == "file"]
-    assert [request.file.size for request in demo_logs()] == stored
+    assert [len(log.data) for log in (*survey_logs(), *tower_logs())] == stored
     assert run_analysis(demo, "resistance", {}).scene.result.values == result.values
 
 

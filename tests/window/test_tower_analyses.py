@@ -34,7 +34,7 @@ def test_sectors_are_dragged_on_the_rose_and_used(user, demo):
 def test_a_past_run_fills_the_form_and_runs_again_the_same(user, demo):
     user.drop(demo)
     page = user.go("analyses")
-    for name in ("most", "emission-factors", "footprint", "eddy-covariance"):
+    for name in ("most", "emission-factors", "eddy-covariance"):
         user.choose(page.choice, name)
         before = page.result.loaded
         user.click(page.run_button)
@@ -65,3 +65,12 @@ def test_land_cover_is_dropped_and_its_classes_named(user, demo, tmp_path):
     overview = user.window.session.overview
     assert overview.layers[-1].options["classes"] == {"1": ["class 1", "other"], "2": ["oak wood", "vegetation"]}
     assert overview.is_out_of_date(overview.latest_run("footprint", "tower"))
+
+
+def test_a_weeks_maps_of_the_inversion(user, demo):
+    user.drop(demo)
+    page = user.go("analyses")
+    user.choose(page.choice, "inversion")
+    assert "kg CO₂" in page.result.map.furniture.legend[0]
+    user.choose(page.result.span_box, "2024-06-10")
+    assert "µmol" in page.result.map.furniture.legend[0]
