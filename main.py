@@ -1,5 +1,6 @@
 """Fluxvan's entry point: the command line, or the window when there is no command."""
 
+import os
 import sys
 from pathlib import Path
 
@@ -10,11 +11,24 @@ def show_window(campaign: Path | None, optional: bool = False) -> int:
     return launch(campaign, optional)
 
 
-def main(arguments: list[str] | None = None) -> int:
-    if getattr(sys, "frozen", False):  # a worker process starts as the program itself
-        from multiprocessing import freeze_support
+def paint_window(campaign: Path) -> str:
+    from gui.self_test import paint_window
 
-        freeze_support()
+    return paint_window(campaign)
+
+
+def _settle_in_frozen() -> None:
+    from multiprocessing import freeze_support
+
+    from app.user_folders import cache_folder
+
+    os.environ["MPLCONFIGDIR"] = str(cache_folder("matplotlib"))  # or each start would search for fonts again
+    freeze_support()  # a worker process starts as the program itself
+
+
+def main(arguments: list[str] | None = None) -> int:
+    if getattr(sys, "frozen", False):
+        _settle_in_frozen()
     arguments = sys.argv[1:] if arguments is None else arguments
     if not arguments:
         return show_window(None)
@@ -23,10 +37,11 @@ def main(arguments: list[str] | None = None) -> int:
         return show_window(path)
 
     from app.cli.commands import cli, run_command
+    from app.cli.shared import Window
 
     if len(arguments) == 1 and arguments[0] not in cli.commands and path.is_file():
         return show_window(path)
-    return run_command(arguments, show_window)
+    return run_command(arguments, Window(show_window, paint_window))
 
 
 if __name__ == "__main__":

@@ -2,8 +2,7 @@
 
 from pathlib import Path
 
-from platformdirs import user_cache_path
-
+from app.user_folders import cache_folder
 from db.mbtiles import MbTiles
 from devices.base_maps.base_map import BaseMap
 from devices.base_maps.online import OnlineTiles
@@ -21,4 +20,4 @@ def base_map_from_file(path: Path) -> BaseMap:
 
 
 def online_base_map(address: str, attribution: str) -> BaseMap:
-    return TiledMap(OnlineTiles(address.strip(), attribution, user_cache_path("Fluxvan") / "tiles"))
+    return TiledMap(OnlineTiles(address.strip(), attribution, cache_folder("tiles")))

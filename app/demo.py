@@ -11,7 +11,7 @@ from app import campaigns
 from app.importing import ImportRequest, import_files
 from app.map_layers import add_map
 from app.output import replacing
-from app.reporting import document_of, drawn, save_report
+from app.reporting import drawn, report_of, save_paper
 from app.running import run_analysis
 from app.workers import Task, Workers
 from core.analysis.registry import ANALYSES
@@ -23,7 +23,7 @@ from core.demo.town_maps import map_files
 from core.demo.turbulence import morning
 from core.errors import CampaignProblem
 from core.progress import Progress, no_progress, portion
-from core.report.document import Section
+from core.report.campaign_report import Cover, Section
 from devices.files.input_file import InputFile
 from devices.options import ColumnMap, ReadOptions
 from devices.simulated import logs
@@ -120,7 +120,7 @@ def _analysed(path: Path, workers: Workers, progress: Progress) -> list[Section]
     """Each run's figures are drawn while the next is made."""
     order = dict.fromkeys(["eddy-covariance", "footprint", "inversion", *ANALYSES])  # others build on the first two
     runs = (run_analysis(path, name, {}) for name in order)
-    sections = drawn(runs, _FIGURES, workers, lambda share, _: progress(share, "Running the analyses"))
+    sections = drawn(runs, _FIGURES, workers, lambda share, _: progress(share, "Running the analyses"), False, {})
     return sorted(sections, key=lambda section: list(ANALYSES).index(section.run.analysis))
 
 
@@ -137,7 +137,7 @@ def build_demo(folder: Path, progress: Progress = no_progress) -> tuple[Path, Pa
         draft.unlink(missing_ok=True)
         _fill(draft, workers, portion(progress, 0, 0.3))
         sections = _analysed(draft, workers, portion(progress, 0.3, 0.9))
-        save_report(document_of(draft, sections), report, portion(progress, 0.9, 1))
+        save_paper(report_of(draft, sections, Cover(), False, portion(progress, 0.9, 1)), report)
         if path.exists():
             path.replace(path.with_suffix(".previous.fluxvan"))
     return path, report

@@ -2,9 +2,11 @@
 
 import json
 from collections.abc import Mapping
+from datetime import tzinfo
 from pathlib import Path
 from typing import TypeVar
 
+import numpy as np
 import pandas as pd
 
 from app.campaigns import overview, read_overview
@@ -14,22 +16,29 @@ from app.opening import open_campaign
 from app.output import ending_of, replacing, write_bytes
 from app.running import LoadedRun
 from core.analysis.registry import find_analysis
-from core.analysis.result import Chart
+from core.analysis.result import Chart, Table
 from core.campaign import DERIVED
 from core.errors import ExportProblem
 from core.maps.geojson import to_geojson
 from core.maps.layers import GridLayer, Layer, LineLayer
+from core.platform_data import PlatformData
 from core.platform_table import platform_table
+from core.progress import Progress, no_progress
 from core.report.csv_table import write_csv
+from core.rounds import find_rounds
+from core.track import Track
 from core.wording import counted, suggestion
 from db import sources
 from db.store import SUFFIX
 from devices.files.input_file import InputFile
 
-TABLE_ENDINGS = (".csv",)
-LAYER_ENDINGS = (".geojson", ".csv", ".html")
+TABLE_ENDINGS = (".csv", ".xlsx")
+SHAPE_ENDINGS = (".geojson", ".kml")
+LAYER_ENDINGS = (*SHAPE_ENDINGS, ".csv", ".html")
+GRID_ENDINGS = (".tif", *LAYER_ENDINGS)
 FIGURE_ENDINGS = (".png", ".svg", ".pdf")
 
+_SIMULATED = "Simulated data, not measurements."
 _Item = TypeVar("_Item")
 
 
@@ -45,11 +54,38 @@ def _pick(items: Mapping[str, _Item], name: str | None, what: str, loaded: Loade
     return items[name]
 
 
-def export_table(loaded: LoadedRun, name: str | None, out: Path) -> None:
-    ending_of(out, TABLE_ENDINGS, "a table")
-    table = _pick(loaded.scene.result.tables, name, "table", loaded)
+def _write_tables(out: Path, tables: dict[str, Table], zone: tzinfo, about: list[str], progress: Progress) -> None:
+    """A CSV file takes the first."""
     with replacing(out) as draft:
-        write_csv(draft, table.rows, loaded.scene.zone)
+        if out.suffix.lower() == ".csv":
+            write_csv(draft, next(iter(tables.values())).rows, zone)
+        else:
+            from core.report.workbook import write_workbook
+
+            write_workbook(draft, tables, zone, about, progress)
+
+
+def export_table(loaded: LoadedRun, name: str | None, out: Path, progress: Progress = no_progress) -> None:
+    """Without a `name`, a workbook holds every table."""
+    ending_of(out, TABLE_ENDINGS, "a table")
+    run, tables = loaded.run, loaded.scene.result.tables
+    table = _pick(tables, name, "table", loaded)
+    about = [
+        f"Run {run.id}: {find_analysis(run.analysis).title}, by Fluxvan {run.version}.",
+        *[_SIMULATED] * run.simulated,
+        *["Out of date: an input has changed since this run."] * loaded.out_of_date,
+    ]
+    _write_tables(out, {name: table} if name else tables, loaded.scene.zone, about, progress)
+
+
+def _write_shapes(out: Path, layer: Layer, simulated: bool) -> None:
+    if out.suffix.lower() == ".kml":
+        from core.maps.kml import to_kml
+
+        write_bytes(out, to_kml(layer, simulated))
+    else:
+        content = to_geojson(layer) | ({"simulated": True} if simulated else {})
+        write_bytes(out, json.dumps(content, ensure_ascii=False).encode())
 
 
 def _layer_rows(layer: Layer) -> pd.DataFrame:
@@ -63,8 +99,8 @@ def _layer_rows(layer: Layer) -> pd.DataFrame:
     return rows.assign(label=layer.labels, description=layer.descriptions)
 
 
-def export_layer(loaded: LoadedRun, name: str | None, out: Path) -> None:
-    ending = ending_of(out, LAYER_ENDINGS, "a layer")
+def export_layer(loaded: LoadedRun, name: str | None, out: Path, progress: Progress = no_progress) -> None:
+    ending = ending_of(out, GRID_ENDINGS, "a layer")
     if name and "@" in name:
         name, _, span = name.partition("@")
         loaded = loaded.during(span)
@@ -76,9 +112,14 @@ def export_layer(loaded: LoadedRun, name: str | None, out: Path) -> None:
         from core.report.web_map import web_map
 
         write_bytes(out, web_map(loaded.scene, layer.name if name else None).encode())
+    elif ending in SHAPE_ENDINGS:
+        _write_shapes(out, layer, loaded.run.simulated)
+    elif isinstance(layer, GridLayer):
+        from core.maps.geotiff import layer_to_geotiff
+
+        write_bytes(out, layer_to_geotiff(layer, loaded.run.simulated))
     else:
-        simulated = {"simulated": True} if loaded.run.simulated else {}
-        write_bytes(out, json.dumps(to_geojson(layer) | simulated, ensure_ascii=False).encode())
+        raise ExportProblem(f"Only a grid makes a GeoTIFF, and {layer.name} is none. Export it as .geojson or .kml.")
 
 
 def draw_chart(loaded: LoadedRun, chart: Chart, format: str = "png", width: int = 1350) -> bytes:
@@ -87,7 +128,7 @@ def draw_chart(loaded: LoadedRun, chart: Chart, format: str = "png", width: int 
     return render(find_analysis(loaded.run.analysis).painters()[chart.kind], loaded.scene, chart.subject, format, width)
 
 
-def export_figure(loaded: LoadedRun, name: str | None, out: Path) -> None:
+def export_figure(loaded: LoadedRun, name: str | None, out: Path, progress: Progress = no_progress) -> None:
     ending = ending_of(out, FIGURE_ENDINGS, "a figure")
     chart = _pick({chart.name: chart for chart in loaded.scene.result.charts}, name, "figure", loaded)
     write_bytes(out, draw_chart(loaded, chart, ending[1:], width=2700))
@@ -98,8 +139,8 @@ EXPORTERS = {"table": export_table, "layer": export_layer, "figure": export_figu
 
 def kind_for(out: Path) -> str:
     """Which of `EXPORTERS` the file's ending calls for."""
-    ending = ending_of(out, dict.fromkeys(TABLE_ENDINGS + LAYER_ENDINGS + FIGURE_ENDINGS), "a run")
-    return "table" if ending in TABLE_ENDINGS else "layer" if ending in LAYER_ENDINGS else "figure"
+    ending = ending_of(out, dict.fromkeys(TABLE_ENDINGS + GRID_ENDINGS + FIGURE_ENDINGS), "a run")
+    return "table" if ending in TABLE_ENDINGS else "layer" if ending in GRID_ENDINGS else "figure"
 
 
 def spare_imported_log(path: Path, out: Path) -> None:
@@ -108,14 +149,38 @@ def spare_imported_log(path: Path, out: Path) -> None:
         raise ExportProblem(f"{out} is the log that was imported as source {source.id}. Choose another name.")
 
 
-def export_platform(path: Path, name: str, out: Path, with_position: bool = False, raw: bool = False) -> list[str]:
-    """Returns notes on the values that were left empty."""
-    ending_of(out, TABLE_ENDINGS, "a platform")
+def _route(data: PlatformData) -> LineLayer:
+    """Each line is labelled with its round."""
+    if (track := Track.of(data)) is None:
+        raise ExportProblem(f"{data.platform.name} has no GPS track, and so no route. Export it as .csv or .xlsx.")
+    lines = [
+        (" ".join(filter(None, [f"Round {one.number}", one.label, "(excluded)" * one.excluded])), line)
+        for one in find_rounds(data, track)
+        if len((part := track.between(one.start, one.end)).times) > 1
+        for line in part.layer(spacing=0).lines()
+    ]
+    longitude, latitude = np.vstack([np.empty((0, 2)), *(np.vstack([line, [np.nan] * 2]) for _, line in lines)]).T
+    return LineLayer("route", f"Route of {data.platform.name}", latitude, longitude, [label for label, _ in lines])
+
+
+def export_platform(
+    path: Path, name: str, out: Path, with_position: bool = False, raw: bool = False, progress: Progress = no_progress
+) -> list[str]:
+    """Its series as a table, or its route as lines. Returns notes on the values that were left empty."""
+    ending = ending_of(out, TABLE_ENDINGS + SHAPE_ENDINGS, "a platform")
     with open_campaign(path) as store:
         found = read_overview(store)
-        rows, flagged = platform_table(platform_data(store, found, found.platform(name), raw), with_position)
-    with replacing(out) as draft:
-        write_csv(draft, rows, found.details.zone)
+        data = platform_data(store, found, found.platform(name), raw)
+        simulated = any(source.simulated for source in found.sources_in_use(data.platform))
+        if ending in SHAPE_ENDINGS:
+            _write_shapes(out, _route(data), simulated)
+            return []
+        table, flagged = platform_table(data, with_position)
+    about = [
+        f"{found.details.name}: {table.title}, {'as imported' if raw else 'with its edits'}.",
+        *[_SIMULATED] * simulated,
+    ]
+    _write_tables(out, {table.title: table}, found.details.zone, about, progress)
     return [f"{counted(count, 'flagged value')} left empty: {reason}." for reason, count in flagged.items()]
 
 

@@ -56,8 +56,8 @@ def parse_recording(store: Store, source: Source, instrument: Instrument) -> tup
     return source, last
 
 
-def recover_recordings(store: Store) -> None:
-    """Only for a caller who knows that no recorder is running."""
+def finish_recordings(store: Store, kind: str = "recovery", fate: str = "was cut short. Recovered:") -> None:
+    """Only for a caller who knows that no recorder is running. `kind` and `fate` are for the log book."""
     by_id, zone = {source.id: source for source in sources.sources(store)}, catalogue.details(store).zone
     ends = []
     for recording in recordings.recordings(store):
@@ -69,8 +69,8 @@ def recover_recordings(store: Store) -> None:
             until = readable(last, zone, seconds=True)
             catalogue.write_log(
                 store,
-                "recovery",
-                f"{source.name} was cut short. Recovered: {counted(source.rows, 'row')}, until {until}.",
+                kind,
+                f"{source.name} {fate} {counted(source.rows, 'row')}, until {until}.",
             )
             ends.append(last)
     if ends:
@@ -83,5 +83,5 @@ def open_campaign(path: Path) -> Iterator[Store]:
         if not store.being_recorded and recordings.any_unfinished(store):
             with store.transaction():
                 if not is_being_recorded(path):  # a recorder may have started since
-                    recover_recordings(store)
+                    finish_recordings(store)
         yield store

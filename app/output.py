@@ -8,9 +8,11 @@ from pathlib import Path
 from core.errors import ExportProblem
 from core.wording import listed
 
+_ALSO_WRITTEN = {".tiff": ".tif", ".htm": ".html"}
+
 
 def ending_of(path: Path, allowed: Collection[str], what: str) -> str:
-    ending = path.suffix.lower()
+    ending = _ALSO_WRITTEN.get(path.suffix.lower(), path.suffix.lower())
     if ending not in allowed:
         raise ExportProblem(
             f"The ending of {path.name} picks the format, and for {what} it must be {listed(allowed, 'or')}."

@@ -10,7 +10,7 @@ from pathlib import Path
 from app import rig
 from app.campaigns import read_overview, read_planned_route, read_streets
 from app.loading import platform_data, read_source_areas
-from app.opening import open_campaign, recover_recordings
+from app.opening import finish_recordings, open_campaign
 from app.recording_sink import CampaignSink
 from core.campaign import PUFF_MARKER, LogEntry
 from core.errors import CampaignProblem, FluxvanError
@@ -71,7 +71,7 @@ class Recording:
         instruments = [listener.instrument for listener in self.recorder.listeners]
         with store_for_recording(self.path) as store:
             with store.commit_and_hold():
-                recover_recordings(store)
+                finish_recordings(store)
                 platforms = [rig.platform_of(store, one, self._add_platforms) for one in instruments]
                 if not any(one.simulated for one in instruments):
                     rig.write_rig(store, self._instruments, add_platforms=False)

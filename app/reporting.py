@@ -1,39 +1,75 @@
-"""The campaign's report."""
+"""The campaign's report, and the summary of a field day."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from datetime import date
 from functools import partial
 from pathlib import Path
 
-from app.campaigns import overview, read_overview
+from app.campaigns import read_overview, read_planned_route, read_streets
 from app.exporting import draw_chart
+from app.loading import platform_data
 from app.opening import open_campaign
 from app.output import ending_of, write_bytes
 from app.running import LoadedRun, read_run
 from app.workers import Task, Workers
 from core.analysis.result import Chart
+from core.campaign import DERIVED, Platform
+from core.edits import clock_shift, corrected
+from core.errors import ExportProblem
+from core.overview import Overview
 from core.progress import Progress, no_progress, portion
-from core.report.document import Document, Section, to_html
+from core.report.blocks import Paper
+from core.report.campaign_report import Cover, Section, campaign_report
+from core.report.coverage import SeriesCoverage, Span
+from core.report.field_day import DayLog, Drive, day_span, field_day, field_days
+from core.rounds import find_rounds
+from core.times import DAY
+from core.track import Track
+from core.wording import listed
+from db.series import load_series
+from db.store import Store
+from devices.files.input_file import InputFile
 from devices.protocols.registry import source_title
 
-WIDTH = 1350  # px, of a figure
+REPORT_ENDINGS = (".pdf", ".html")
+Pictures = dict[tuple[int, bool], dict[str, bytes]]  # by run, and whether they are for print
 _CHARTS_AT_ONCE, _FEW_CHARTS = 2, 16
+_LARGEST_LOGO = 20 * 2**20
 
 
-def _draw(loaded: LoadedRun, charts: list[Chart], width: int, pulse: Callable[[], None]) -> dict[str, bytes]:
-    return {chart.name: draw_chart(loaded, chart, width=width) for chart in charts}
+def cover_of(title: str | None = None, authors: str | None = None, logo: Path | None = None) -> Cover:
+    picture = None
+    if logo:
+        from core.report.pdf import read_logo
+
+        if (file := InputFile.at(logo)).size > _LARGEST_LOGO:
+            raise ExportProblem(f"The logo {logo.name} is over 20 MB, the limit. Choose a smaller picture.")
+        picture = read_logo(b"".join(file.pieces()), logo.name)
+    return Cover(title or "", authors or "", picture)
+
+
+def is_for_print(out: Path) -> bool:
+    return ending_of(out, REPORT_ENDINGS, "a report") == ".pdf"
+
+
+def _draw(loaded: LoadedRun, charts: list[Chart], format: str, pulse: Callable[[], None]) -> dict[str, bytes]:
+    return {chart.name: draw_chart(loaded, chart, format) for chart in charts}
 
 
 def drawn(
-    runs: Iterable[LoadedRun], charts: int, workers: Workers, progress: Progress, width: int = WIDTH
+    runs: Iterable[LoadedRun], charts: int, workers: Workers, progress: Progress, for_print: bool, kept: Pictures
 ) -> list[Section]:
-    """With their figures, of which there are about `charts`. Later runs may still be in the making."""
+    """With their figures, of which about `charts` are not among those `kept`. Later runs may still be in the making."""
     sections: dict[str, Section] = {}
 
     def tasks() -> Iterator[tuple[str, Task]]:
         for one in runs:
-            sections[str(one.run.id)], own = Section(one.run, one.scene, one.out_of_date, {}), one.scene.result.charts
+            pictures = kept.setdefault((one.run.id, for_print), {})
+            sections[str(one.run.id)] = Section(one.run, one.scene, one.out_of_date, pictures)
+            own = [chart for chart in one.scene.result.charts if chart.name not in pictures]
             for first in range(0, len(own), _CHARTS_AT_ONCE):
-                yield str(one.run.id), partial(_draw, one, own[first : first + _CHARTS_AT_ONCE], width)
+                format = "svg" if for_print else "png"
+                yield str(one.run.id), partial(_draw, one, own[first : first + _CHARTS_AT_ONCE], format)
 
     count, many = charts // _CHARTS_AT_ONCE + 2, charts > _FEW_CHARTS
     for key, pictures in workers.results(tasks(), count, progress, "Drawing the figures", share_out=many):
@@ -41,28 +77,105 @@ def drawn(
     return list(sections.values())
 
 
-def compose_report(
-    path: Path, run_ids: Sequence[int] | None = None, progress: Progress = no_progress, width: int = WIDTH
-) -> Document:
-    """Of every platform and of the runs in `run_ids`, or else of each analysis's latest; figures `width` px wide."""
+def report_of(path: Path, sections: list[Section], cover: Cover, for_print: bool, progress: Progress) -> Paper:
+    coverage: dict[str, list[SeriesCoverage]] = {}
     with open_campaign(path) as store:
-        found = read_overview(store)
+        overview = read_overview(store)
+        for number, platform in enumerate(overview.platforms):
+            data, coverage[platform.name] = platform_data(store, overview, platform, series_from=()), []
+            for key in data.keys:
+                progress(number / len(overview.platforms), "Counting the readings")
+                if len(series := data.loader(key)):  # not `load`, which would hold them all in memory
+                    coverage[platform.name].append(SeriesCoverage.of(series))
+    return campaign_report(overview, sections, coverage, source_title, cover, for_print)
+
+
+def compose_report(
+    path: Path,
+    run_ids: Sequence[int] | None,
+    cover: Cover,
+    for_print: bool,
+    progress: Progress = no_progress,
+    kept: Pictures | None = None,
+) -> Paper:
+    """Of every platform and of the runs in `run_ids`, or else of each analysis's latest. `kept` gains the figures."""
+    with open_campaign(path) as store:
+        found, kept = read_overview(store), {} if kept is None else kept
         runs = found.latest_runs() if run_ids is None else [found.run(one) for one in dict.fromkeys(run_ids)]
         loaded = [read_run(store, found, run) for run in runs]
+    charts = sum(len(one.scene.result.charts) - len(kept.get((one.run.id, for_print), ())) for one in loaded)
     with Workers() as workers:
-        sections = drawn(loaded, sum(len(one.scene.result.charts) for one in loaded), workers, progress, width)
-    return Document(found, sections, source_title)
+        sections = drawn(loaded, charts, workers, portion(progress, 0, 0.85), for_print, kept)
+    return report_of(path, sections, cover, for_print, portion(progress, 0.85, 1))
 
 
-def document_of(path: Path, sections: list[Section]) -> Document:
-    return Document(overview(path), sections, source_title)
+def _day_logs(store: Store, overview: Overview, platform: Platform, span: Span) -> Iterator[DayLog]:
+    for source in overview.sources_in_use(platform):
+        recording, expected, shift = overview.recording_of(source), None, clock_shift(overview.edits, source.id)
+        if recording and recording.finished:
+            expected = max(source.added + shift, span[0]), min(recording.finished + shift, span[1])
+            expected = expected if expected[0] < expected[1] else None
+        near = any(start + shift - DAY < span[1] and end + shift + DAY > span[0] for start, end in source.spans)
+        if source.kind != DERIVED and (near or expected):
+            whole = (
+                corrected(load_series(store, one), source.id, overview.edits_of(platform))
+                for one in overview.series_of(source)
+            )
+            series = [one.take((one.times >= span[0]) & (one.times <= span[1])) for one in whole]
+            name = f"{platform.name}: {source_title(source).removesuffix(', recorded')}"
+            if any(map(len, series)) or expected:
+                yield DayLog.of(name, source, series, expected)
 
 
-def save_report(document: Document, out: Path, progress: Progress = no_progress) -> None:
-    progress(0, "Writing the report")
-    write_bytes(out, to_html(document).encode())
+def compose_summary(path: Path, day: date | None, cover: Cover, for_print: bool) -> Paper:
+    """Of that day, or of the latest with a recording or a drive."""
+    with open_campaign(path) as store:
+        overview, logs, drives = read_overview(store), list[DayLog](), []
+        days = field_days(overview)
+        if day is None and not days:
+            raise ExportProblem("The campaign has no recording or drive yet. Make or import one, or give --day.")
+        span = day_span(day := day or days[-1], overview.details.zone)
+        for platform in overview.platforms:
+            logs += _day_logs(store, overview, platform, span)
+            data = platform_data(store, overview, platform)
+            if (
+                platform.kind == "mobile"
+                and (track := Track.of(data))
+                and len((part := track.between(*span)).times) > 1
+            ):
+                rounds = [one for one in find_rounds(data, track) if one.start <= span[1] and one.end >= span[0]]
+                drives.append(Drive(platform.name, part, rounds))
+        if not logs:
+            known = f" Its latest field days are {listed(days[-5:])}." * bool(days)
+            raise ExportProblem(f"The campaign has no readings from {day}.{known}")
+        return field_day(
+            overview, day, logs, drives, (read_streets(store), read_planned_route(store)), cover, for_print
+        )
 
 
-def write_report(path: Path, out: Path, run_ids: Sequence[int] | None = None, progress: Progress = no_progress) -> None:
-    ending_of(out, (".html", ".htm"), "a report")
-    save_report(compose_report(path, run_ids, portion(progress, 0, 0.85)), out, portion(progress, 0.85, 1))
+def save_paper(paper: Paper, out: Path, progress: Progress = no_progress) -> None:
+    progress(0, f"Writing {out.name}")
+    if is_for_print(out):
+        from core.report.pdf import to_pdf
+
+        write_bytes(out, to_pdf(paper))
+    else:
+        from core.report.html_page import to_html
+
+        write_bytes(out, to_html(paper))
+
+
+def write_report(
+    path: Path,
+    out: Path,
+    run_ids: Sequence[int] | None = None,
+    progress: Progress = no_progress,
+    cover: Cover | None = None,
+    kept: Pictures | None = None,
+) -> None:
+    paper = compose_report(path, run_ids, cover or Cover(), is_for_print(out), portion(progress, 0, 0.85), kept)
+    save_paper(paper, out, portion(progress, 0.85, 1))
+
+
+def write_summary(path: Path, out: Path, day: date | None = None, cover: Cover | None = None) -> None:
+    save_paper(compose_summary(path, day, cover or Cover(), is_for_print(out)), out)

@@ -1,9 +1,11 @@
 """The rig: the instruments to record, saved so that the next morning takes one click."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from app.approvals import approve, is_approved
 from app.opening import open_campaign
 from core.campaign import Platform
 from core.errors import CampaignProblem, FluxvanError
@@ -21,6 +23,13 @@ def read_rig(store: Store) -> list[Instrument]:
 def saved_rig(path: Path) -> list[Instrument]:
     with open_campaign(path) as store:
         return read_rig(store)
+
+
+def unapproved(instruments: Sequence[Instrument]) -> list[str]:
+    """The files and network addresses that nobody has named on this computer."""
+    is_serial = re.compile(r"(\\\\\.\\)?COM\d+|/dev/[\w./:-]+", re.IGNORECASE).fullmatch
+    outside = [one.port for one in instruments if one.protocol == FOLLOWED_FILE or not is_serial(one.port)]
+    return [place for place in outside if not is_approved(place)]
 
 
 def checked(instruments: Sequence[Instrument]) -> list[Instrument]:
@@ -52,6 +61,8 @@ def platform_of(store: Store, instrument: Instrument, add_missing: bool) -> Plat
 
 
 def write_rig(store: Store, instruments: Sequence[Instrument], add_platforms: bool) -> None:
+    for place in unapproved(instruments):  # whoever saves a rig has named them, or has been asked
+        approve(place)
     recordings.save_rig(store, [(platform_of(store, one, add_platforms).id, one.to_json()) for one in instruments])
 
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from threadpoolctl import threadpool_limits
 
+from app.approvals import is_approved
 from app.campaigns import read_overview, read_streets
 from app.derived_series import give_to_tower
 from app.loading import platform_data, read_source_areas
@@ -51,16 +52,21 @@ class LoadedRun:
         return replace(self, scene=replace(self.scene, result=replace(result, layers=layers)))
 
 
-def _process_files(details: Details, method: "Method", progress: Progress) -> "Processed":
+def _process_files(details: Details, afresh: bool, method: "Method", progress: Progress) -> "Processed":
     from app.raw_files.processing import process_files
 
-    return process_files(details, method, progress)
+    return process_files(details, method, progress, afresh=afresh)
 
 
 def compute_run(
-    store: Store, overview: Overview, name: str, values: Mapping[str, Any], progress: Progress = no_progress
+    store: Store,
+    overview: Overview,
+    name: str,
+    values: Mapping[str, Any],
+    progress: Progress = no_progress,
+    afresh: bool = False,
 ) -> tuple[Run, Result]:
-    """Nothing is stored."""
+    """Nothing is stored. `afresh` reuses no work on raw files."""
     analysis = find_analysis(name)
     settings = build(analysis.settings, values)
     paths = {
@@ -87,7 +93,7 @@ def compute_run(
         return runs.load_result(store, found.id) if found else None
 
     maps = map_sources(store, overview, analysis.maps)
-    inputs = Inputs(overview.details, data, maps, earlier, partial(_process_files, overview.details))
+    inputs = Inputs(overview.details, data, maps, earlier, partial(_process_files, overview.details, afresh))
     with threadpool_limits(1):  # so that sums come out the same, however many cores there are
         result = analysis.run(inputs, settings, progress)
     named |= {one.analysis: f"run {one.id}" for one in built_on}
@@ -112,6 +118,12 @@ def run_analysis(path: Path, name: str, values: Mapping[str, Any], progress: Pro
                 give_to_tower(store, overview, overview.platform(tower), run, title, result.series)
             catalogue.write_log(store, "run", f"Run {run.id}: {title}.")
         return read_run(store, read_overview(store), run)
+
+
+def unapproved_files(overview: Overview, values: Mapping[str, Any]) -> list[str]:
+    """Raw files among the settings that come from one of the campaign's runs, and that nobody has named here."""
+    stored = {run.settings["files"] for run in overview.runs if RAW_FILES in run.inputs}
+    return [place for place in stored & {values.get("files")} if not is_approved(place)]
 
 
 def is_out_of_date(overview: Overview, run: Run) -> bool:

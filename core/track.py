@@ -44,6 +44,10 @@ class Track:
             speed = np.where(np.isnan(speed), _speed_from_positions(times, easting, northing, max_gap), speed)
         return cls(projection, times, easting, northing, speed)
 
+    def between(self, start: int, end: int) -> "Track":
+        rows = slice(np.searchsorted(self.times, start), np.searchsorted(self.times, end, "right"))
+        return Track(self.projection, self.times[rows], self.easting[rows], self.northing[rows], self.speed[rows])
+
     def position_at(self, times: Times, max_gap: int = MAX_GPS_GAP) -> tuple[Floats, Floats]:
         """Easting and northing; NaN in a gap between fixes that is longer than `max_gap`."""
         if np.array_equal(times, self.times):
@@ -65,8 +69,8 @@ class Track:
         breaks = np.flatnonzero(np.r_[False, gaps][keep])
         return np.insert(self.easting[keep], breaks, np.nan), np.insert(self.northing[keep], breaks, np.nan)
 
-    def layer(self, max_gap: int = MAX_GPS_GAP) -> LineLayer:
-        latitude, longitude = self.projection.to_degrees(*self.line(max_gap, spacing=10))
+    def layer(self, max_gap: int = MAX_GPS_GAP, spacing: float = 10) -> LineLayer:
+        latitude, longitude = self.projection.to_degrees(*self.line(max_gap, spacing))
         gap = ~np.isfinite(latitude)
         return LineLayer("route", "Route", np.where(gap, np.nan, latitude), np.where(gap, np.nan, longitude))
 

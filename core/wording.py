@@ -2,7 +2,10 @@
 
 import difflib
 import math
+import re
 from collections.abc import Iterable
+
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\ud800-\udfff\ufffe\uffff]")
 
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:
@@ -38,3 +41,14 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     if near:
         return f"Did you mean {listed(near, 'or')}?"
     return f"Choose from {listed(names, 'or', most=80)}." if names else "There are none yet."
+
+
+def printable(text: str) -> str:
+    """Without the control characters that a terminal would obey, and that XML and typst refuse."""
+    return _UNPRINTABLE.sub("", text)
+
+
+def duration(seconds: float) -> str:
+    if seconds < 90:
+        return f"{seconds:.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:,.1f} h"

@@ -17,7 +17,7 @@ from core.errors import CampaignProblem
 from core.times import now
 from core.version import __version__
 from db import migrations
-from db.codec import Undecodable
+from db.codec import Undecodable, decompress
 from db.recording_lock import being_recorded_problem, is_being_recorded, recording_lock
 
 APPLICATION_ID = int.from_bytes(b"FLXV")
@@ -82,8 +82,28 @@ class Store:
 
     def copy_to(self, target: Path) -> None:
         """Through SQLite's backup, the only safe way to copy a file that is open."""
-        with closing(sqlite3.connect(target)) as copy:
-            self.database.conn.backup(copy)
+        try:
+            with closing(sqlite3.connect(target)) as copy:
+                self.database.conn.backup(copy)
+        except sqlite3.OperationalError as error:
+            raise CampaignProblem(
+                f"No copy can be written in {target.parent} ({error}). Free some space, or choose another folder."
+            ) from None
+
+    def compact(self) -> None:
+        self.database.vacuum()
+
+    def verify_checksums(self) -> None:
+        """Of every stored block; raises `Undecodable`. SQLite's own check does not look inside them."""
+        for table in self.database.tables:
+            for name in [column.name for column in table.columns if column.type == "BLOB"]:
+                for row in table.rows_where(f'"{name}" IS NOT NULL', select=f'"{name}"'):
+                    decompress(row[name])
+
+
+def files_of(path: Path) -> list[Path]:
+    """A campaign's file and SQLite's beside it, as far as they exist."""
+    return [file for ending in ("", "-wal", "-shm", "-journal") if (file := Path(f"{path}{ending}")).exists()]
 
 
 def damaged(path: Path, sign: str) -> CampaignProblem:

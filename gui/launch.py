@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from app.error_log import log_crashes
 from gui import no_window
 
 if TYPE_CHECKING:
@@ -46,9 +47,11 @@ def launch(campaign: Path | None, optional: bool = False) -> int:
     from gui.window import MainWindow
 
     application.setApplicationName("Fluxvan")
+    application.setDesktopFileName("fluxvan")
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     window = MainWindow()
-    sys.excepthook = lambda kind, error, traceback: window.session.report(error)
+    window.session.catch_all_errors()
+    log_crashes()
     window.show()
     if campaign:
         window.open_campaign(campaign)

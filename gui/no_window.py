@@ -10,7 +10,12 @@ from pathlib import Path
 
 _OTHERWISE = "The command line works without a window: see `fluxvan --help`."
 _NEEDED_FOR_A_WINDOW = ("lib/libQt6Widgets.so.6", "plugins/platforms/libqxcb.so")
-_UNUSUAL_PACKAGES = {"libglib-2.0.so.0": "libglib2.0-0", "libgthread-2.0.so.0": "libglib2.0-0"}
+_UNUSUAL_PACKAGES = {
+    "libz.so.1": "zlib1g",
+    "libgcc_s.so.1": "libgcc-s1",
+    "libglib-2.0.so.0": "libglib2.0-0",
+    "libgthread-2.0.so.0": "libglib2.0-0",
+}
 
 
 def no_screen() -> str | None:

@@ -1,12 +1,14 @@
 """What the pages share: the open campaign, the job queue and a way to tell the user something."""
 
-import traceback
+import sys
+import threading
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, Signal
 
+from app.error_log import unexpected
 from core.errors import Cancelled, FluxvanError
 from core.progress import Progress
 from gui.jobs import Jobs
@@ -29,8 +31,7 @@ def describe_failure(error: BaseException) -> str:
         return "Cancelled. Nothing was changed."
     if isinstance(error, FluxvanError):
         return for_window(str(error))
-    traceback.print_exception(error)
-    return f"Fluxvan met an error that it did not expect ({type(error).__name__}: {error}). Please report it."
+    return unexpected(error, "it is under Help, Error log")
 
 
 class Session(QObject):
@@ -40,6 +41,7 @@ class Session(QObject):
     page_wanted = Signal(str)
     import_wanted = Signal()
     practice_wanted = Signal()
+    summary_wanted = Signal()
     recording_changed = Signal()
 
     path: Path
@@ -56,6 +58,11 @@ class Session(QObject):
 
     def report(self, error: BaseException) -> None:
         self.message.emit(describe_failure(error), not isinstance(error, Cancelled))
+
+    def catch_all_errors(self) -> None:
+        """From any thread. The program goes on, and so does a recording."""
+        sys.excepthook = lambda kind, error, traceback: self.report(error)
+        threading.excepthook = lambda details: self.report(details.exc_value or details.exc_type())
 
     def tell(self, text: str) -> None:
         self.message.emit(text, False)

@@ -1,13 +1,17 @@
 """The light and the dark theme."""
 
+import os
 from dataclasses import asdict, dataclass
+from functools import cache
 from string import Template
 
 from PySide6.QtCore import QObject, QSettings, Qt, Signal
-from PySide6.QtGui import QColor, QIcon, QPalette
+from PySide6.QtGui import QColor, QFontDatabase, QIcon, QPalette
 from PySide6.QtWidgets import QApplication
 
 import resources
+from app.user_folders import data_folder
+from core.report.fonts import east_asian_font
 
 
 @dataclass(frozen=True)
@@ -51,7 +55,16 @@ CHOICES = ("system", "light", "dark")
 
 
 def preferences() -> QSettings:
+    if os.environ.get("FLUXVAN_HOME"):
+        return QSettings(str(data_folder("preferences.ini")), QSettings.Format.IniFormat)
     return QSettings(QSettings.Format.IniFormat, QSettings.Scope.UserScope, "Fluxvan", "Fluxvan")
+
+
+@cache
+def add_east_asian_font() -> None:
+    """Many Linux desktops have none, and would show Korean names as boxes."""
+    if not QFontDatabase.families(QFontDatabase.WritingSystem.Korean):
+        QFontDatabase.addApplicationFont(str(east_asian_font()))
 
 
 def icon(name: str) -> QIcon:

@@ -1,5 +1,6 @@
 """The main window: side bar, menus, and files dropped anywhere."""
 
+import sys
 from collections.abc import Callable
 from functools import partial
 from importlib import import_module
@@ -7,23 +8,27 @@ from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
 from platformdirs import user_documents_path
-from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QAction, QActionGroup, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
-from PySide6.QtWidgets import QListWidgetItem, QMainWindow, QMenu, QMessageBox, QStackedWidget
+from PySide6.QtCore import QEvent, QObject, QSize, Qt
+from PySide6.QtGui import QAction, QActionGroup, QCloseEvent, QDragEnterEvent, QDropEvent, QFileOpenEvent, QKeySequence
+from PySide6.QtWidgets import QApplication, QListWidgetItem, QMainWindow, QMenu, QMessageBox, QStackedWidget
 
+from app.error_log import log_path, read_log
 from core.progress import Progress
 from core.version import __version__
 from gui.base_map_choice import base_map_choice
+from gui.help import CONTENTS, ManualWindow, TextWindow
+from gui.pages.page import Page
 from gui.pages.welcome import Welcome
+from gui.safekeeping import Safekeeping
 from gui.session import Session, recent_campaigns
-from gui.theme import CHOICES, icon, theme
+from gui.theme import CHOICES, add_east_asian_font, icon, theme
 from gui.widgets.basics import STRETCH, column, item_list, label, panel, row
 from gui.widgets.file_choice import ask_for_folder, ask_to_open, remember_folder
 from gui.widgets.status import Banner, WorkBar
 
 if TYPE_CHECKING:
     from gui.pages.live import LivePage
-    from gui.pages.page import Page
+    from gui.pages.report import ReportPage
 
 # Each has a module of that name with a class such as ReviewPage, built when first shown.
 PAGES = ("campaign", "live", "review", "analyses", "report")
@@ -35,6 +40,7 @@ class MainWindow(QMainWindow):
         super().__init__()
         self.setWindowTitle("Fluxvan")
         self.setAcceptDrops(True)
+        add_east_asian_font()
         theme.apply()
         self.setWindowIcon(icon("fluxvan"))
         self.session = Session(self)
@@ -43,6 +49,8 @@ class MainWindow(QMainWindow):
         self._needs_campaign: list[QAction] = []
         self._not_while_recording: list[QAction] = []
         self.quit_question: QMessageBox | None = None
+        self.session.opened.connect(self._start_afresh)
+        self.safekeeping = Safekeeping(self, self.session)
 
         self.welcome = Welcome(self.new_campaign, self.choose_campaign, self.open_demo, self.open_campaign)
         self._stack.addWidget(self.welcome)
@@ -59,15 +67,18 @@ class MainWindow(QMainWindow):
         self._side_bar.hide()
         self.setCentralWidget(panel(row(self._side_bar, column((self._stack, 1), self.banner, spacing=0), spacing=0)))
         self.setStatusBar(self.work_bar)
+        self.manual: ManualWindow | None = None
         self._build_menus()
 
         self.session.message.connect(self.banner.announce)
-        self.session.opened.connect(self._start_afresh)
         self.session.changed.connect(self._show_name)
         self.session.page_wanted.connect(self.show_page)
         self.session.import_wanted.connect(self.choose_logs)
         self.session.practice_wanted.connect(self._practise)
+        self.session.summary_wanted.connect(self._show_summary)
         self.session.recording_changed.connect(self._guard_recording)
+        if sys.platform == "darwin" and (application := QApplication.instance()):
+            application.installEventFilter(self)
         self.resize(QSize(1366, 800).boundedTo(self.screen().availableSize()))
 
     def _add(self, menu: QMenu, text: str, act: Callable[[], object], keys: str = "", always: bool = True) -> QAction:
@@ -91,7 +102,11 @@ class MainWindow(QMainWindow):
         self._add(file, "Import a &folder…", lambda: self.take_files(ask_for_folder(self)), always=False)
         self._add(file, "Add a map &layer…", self._choose_map, always=False)
         self._add(file, "&Merge another campaign…", self._choose_merge, always=False)
+        file.addSeparator()
+        self._add(file, "&Check and repeat the runs…", self.safekeeping.check, always=False)
+        self._add(file, "Restore a &backup…", self.safekeeping.restore)
         self._not_while_recording += file.actions()
+        self._add(file, "&Send a copy…", self.safekeeping.send_copy, always=False)
         file.addSeparator()
         self._add(file, "&Quit", self.close, "Ctrl+Q")
 
@@ -112,7 +127,29 @@ class MainWindow(QMainWindow):
             action.setCheckable(True)
             action.setChecked(choice == theme.choice)
         about = f"Fluxvan {__version__}: urban greenhouse-gas flux campaigns. Free software under the MIT licence."
-        self._add(self.menuBar().addMenu("&Help"), "&About Fluxvan", lambda: self.session.tell(about))
+        help_menu = self.menuBar().addMenu("&Help")
+        self._add(help_menu, "&Manual", self.show_manual, "F1").setShortcutContext(
+            Qt.ShortcutContext.ApplicationShortcut
+        )
+        self._add(help_menu, "&Error log", self._show_error_log)
+        self._add(help_menu, "&About Fluxvan", lambda: self.session.tell(about))
+
+    def show_manual(self) -> None:
+        """At the page on what is in view."""
+        self.manual, shown = self.manual or ManualWindow(self), self._stack.currentWidget()
+        self.manual.show_page(shown.manual_page if isinstance(shown, Page) else CONTENTS)
+        self.manual.show()
+        self.manual.raise_()
+
+    def _show_error_log(self) -> None:
+        text = read_log()
+        TextWindow(
+            self, "Error log", text or "No unexpected error has been logged.", log_path() if text else None
+        ).show()
+
+    def _show_summary(self) -> None:
+        self.show_page("report")
+        cast("ReportPage", self.page("report")).show_latest_day()
 
     def _list_recent(self) -> None:
         self._recent.clear()
@@ -121,7 +158,7 @@ class MainWindow(QMainWindow):
         if self._recent.isEmpty():
             self._recent.addAction("None yet").setEnabled(False)
 
-    def page(self, name: str) -> "Page":
+    def page(self, name: str) -> Page:
         if name not in self._pages:
             self._pages[name] = getattr(import_module(f"gui.pages.{name}"), f"{name.capitalize()}Page")(self.session)
             self._stack.addWidget(self._pages[name])
@@ -234,6 +271,11 @@ class MainWindow(QMainWindow):
 
             start_import(self, self.session, paths)
 
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if isinstance(event, QFileOpenEvent):  # how macOS hands over a double-clicked file
+            self.take_files([Path(event.file())])
+        return False
+
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
             event.acceptProposedAction()
@@ -262,6 +304,7 @@ class MainWindow(QMainWindow):
             answer = QMessageBox.question(self, "Fluxvan", "Work is still running. Cancel it and quit?")
             if answer != QMessageBox.StandardButton.Yes:
                 return event.ignore()
+        self.safekeeping.timer.stop()
         self.session.jobs.shut_down()
         for page in self._pages.values():
             page.release()

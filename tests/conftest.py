@@ -1,5 +1,6 @@
 import os
 import shutil
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -8,6 +9,7 @@ from hypothesis import HealthCheck, settings
 from tests.support import DATA, Cli
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+os.environ["FLUXVAN_HOME"] = (_home := tempfile.TemporaryDirectory()).name  # for fixtures that outlive a test
 os.environ["WAKEPY_FAKE_SUCCESS"] = "yes"  # tests leave the desktop's power settings alone
 settings.register_profile("quick", max_examples=60, derandomize=True, deadline=None, database=None,
                           suppress_health_check=list(HealthCheck))  # fmt: skip
@@ -15,10 +17,9 @@ settings.load_profile("quick")
 
 
 @pytest.fixture(autouse=True)
-def own_cache(tmp_path_factory, monkeypatch):
-    """Finished work on raw files is remembered in the user's cache, which tests must neither use nor fill."""
-    folder = tmp_path_factory.mktemp("cache")
-    monkeypatch.setattr("app.raw_files.memory.user_cache_path", lambda name: folder)
+def own_home(tmp_path_factory, monkeypatch):
+    """Tests neither use nor fill the user's backups, approvals, cache and preferences."""
+    monkeypatch.setenv("FLUXVAN_HOME", str(tmp_path_factory.mktemp("home")))
 
 
 @pytest.fixture(scope="session")

@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from app.cli.shared import ProgressLines, campaign_argument, given, json_option, print_columns, print_json, say
-from core.errors import CampaignProblem
+from app.cli.shared import campaign_argument, given, json_option, print_columns, print_json, say
 
 if TYPE_CHECKING:
     from core.overview import Overview
@@ -154,15 +153,3 @@ def list_contents(campaign: Path, as_json: bool) -> None:
     for run in overview.runs:
         stale = ", out of date" if is_out_of_date(overview, run) else ""
         say(f"Run {run.id}: {run.analysis}, {readable(run.made, zone)}{stale}")
-
-
-@click.command()
-@campaign_argument
-def check(campaign: Path) -> None:
-    """Verify the file, and every source against its hash."""
-    from app.checking import check_campaign
-
-    checked, problems = check_campaign(campaign, ProgressLines())
-    if problems:
-        raise CampaignProblem("\n".join([f"{campaign.name} is damaged. Use a backup, or ask for it again.", *problems]))
-    say(f"{campaign.name} is whole: {checked} checked.")

@@ -2,12 +2,20 @@
 
 import io
 import sys
-from collections.abc import Callable
 
 import click
 
-from app.cli import campaign_commands, file_commands, live_commands, map_commands, result_commands, review_commands
-from app.cli.shared import say
+from app.cli import (
+    campaign_commands,
+    file_commands,
+    live_commands,
+    map_commands,
+    result_commands,
+    review_commands,
+    safety_commands,
+)
+from app.cli.shared import Window, look_after_campaign, say
+from app.error_log import log_path, unexpected
 from core.errors import FluxvanError
 from core.version import __version__
 
@@ -21,19 +29,33 @@ def cli() -> None:
     """
 
 
-for _module in (campaign_commands, file_commands, live_commands, map_commands, result_commands, review_commands):
+@cli.result_callback()
+def _afterwards(result: int | None) -> int | None:
+    look_after_campaign(click.get_current_context())
+    return result
+
+
+for _module in (
+    campaign_commands,
+    file_commands,
+    live_commands,
+    map_commands,
+    result_commands,
+    review_commands,
+    safety_commands,
+):
     for _item in vars(_module).values():
         if isinstance(_item, click.Command):
             cli.add_command(_item)
 
 
-def run_command(arguments: list[str], show_window: Callable[..., int]) -> int:
+def run_command(arguments: list[str], window: Window) -> int:
     """Returns the exit status."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a console that lacks ₂ or µ must not stop the work
             stream.reconfigure(errors="replace")
     try:
-        return cli.main(arguments, "fluxvan", standalone_mode=False, obj=show_window) or 0
+        return cli.main(arguments, "fluxvan", standalone_mode=False, obj=window) or 0
     except FluxvanError as error:
         say(f"Error: {error}", to_error=True)
         return 1
@@ -43,3 +65,6 @@ def run_command(arguments: list[str], show_window: Callable[..., int]) -> int:
     except click.Abort:
         say("Stopped. What was unfinished has been left out of the campaign.", to_error=True)
         return 130
+    except Exception as error:  # noqa: BLE001 (it is logged, and the user told)
+        say(f"Error: {unexpected(error, str(log_path()))}", to_error=True)
+        return 70

@@ -100,12 +100,18 @@ def record(
     While it runs, type r and Enter to start or end a round, 1 to 4 for a marker, or anything else as a note.
     """
     from app.recording import Recording
-    from app.rig import saved_rig
+    from app.rig import saved_rig, unapproved
+    from core.wording import listed
     from devices.live.instrument import Instrument
     from devices.protocols.registry import find_protocol
 
     shared_maps = shared.to_read_options(maps)
-    instruments = [Instrument.parse(text, platform or "") for text in (*devices, *more_devices)] or saved_rig(campaign)
+    instruments = [Instrument.parse(text, platform or "") for text in (*devices, *more_devices)]
+    if not instruments and (places := unapproved(instruments := saved_rig(campaign))):
+        raise FluxvanError(
+            f"The saved rig reads {listed(places)}, which nobody has named on this computer. If you trust "
+            "that, give each instrument with --device."
+        )
     if not all(one.platform for one in instruments):
         raise click.UsageError("Give --platform, the platform that the instruments sit on.")
     instruments = [
@@ -115,6 +121,7 @@ def record(
     if any(one.protocol == "text" and not one.options.maps for one in instruments):
         raise FluxvanError("A text device needs to be told its columns, as in --map 2=co2. They count from 1.")
     recording = Recording(campaign, instruments)
+    shared.warn_of_its_place(campaign)
     with _until_interrupted() as interrupted:
         recording.start()
         try:

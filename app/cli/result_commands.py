@@ -2,12 +2,23 @@
 
 import textwrap
 import tomllib
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from app.cli.shared import PATH, ProgressLines, assigned, campaign_argument, json_option, print_columns, print_json, say
+from app.cli.shared import (
+    PATH,
+    ProgressLines,
+    Window,
+    assigned,
+    campaign_argument,
+    json_option,
+    print_columns,
+    print_json,
+    say,
+)
 from core.analysis.registry import ANALYSES, find_analysis
 from core.errors import SettingsProblem
 
@@ -116,10 +127,12 @@ def show(campaign: Path, run_id: int, as_json: bool) -> None:
 @campaign_argument
 @click.argument("out", type=PATH)
 @click.option("--run", "run_id", type=int, metavar="ID", help="Export from this run.")
-@click.option("--table", metavar="NAME", help="A table of the run, as .csv.")
-@click.option("--layer", metavar="NAME", help="A map layer of the run, as .geojson, .csv or .html.")
+@click.option("--table", metavar="NAME", help="A table of the run, as .csv or .xlsx.")
+@click.option("--layer", metavar="NAME", help="A map layer of the run, as .tif, .geojson, .kml, .csv or .html.")
 @click.option("--figure", metavar="NAME", help="A figure of the run, as .png, .svg or .pdf.")
-@click.option("--platform", metavar="NAME", help="Export this platform's series, as .csv.")
+@click.option(
+    "--platform", metavar="NAME", help="Export its series as .csv or .xlsx, or its route as .geojson or .kml."
+)
 @click.option("--with-position", is_flag=True, help="With --platform: interpolate the track to every row.")
 @click.option("--raw", is_flag=True, help="With --platform: as imported, before any edit.")
 @click.option("--source", "source_id", type=int, metavar="ID", help="Export this source's original bytes.")
@@ -135,7 +148,8 @@ def export(
 ) -> None:
     """Write a run's table, layer or figure, a platform or an original file.
 
-    The ending of OUT picks the format. Without a name, the run's first table, layer or figure is written.
+    The ending of OUT picks the format. Without a name, the run's first table, layer or figure is written; a
+    workbook gets all its tables.
     """
     from app import exporting
     from app.running import load_run
@@ -148,30 +162,50 @@ def export(
     if source_id is None:
         exporting.spare_imported_log(campaign, out)
     if platform is not None:
-        for note in exporting.export_platform(campaign, platform, out, with_position, raw):
+        for note in exporting.export_platform(campaign, platform, out, with_position, raw, ProgressLines()):
             say(f"Note: {note}", to_error=True)
     elif source_id is not None:
         exporting.export_original(campaign, source_id, out)
     elif run_id is not None:
         loaded, kind = load_run(campaign, run_id), named[0] if named else exporting.kind_for(out)
-        exporting.EXPORTERS[kind](loaded, part[kind], out)
+        exporting.EXPORTERS[kind](loaded, part[kind], out, ProgressLines())
         if loaded.out_of_date:
             say(f"Note: run {run_id} is out of date, as an input has changed since.", to_error=True)
     say(f"Wrote {out}.")
+
+
+def _cover_options(command: Any) -> Any:
+    command = click.option("--logo", type=PATH, metavar="FILE", help="A PNG, JPEG or SVG picture.")(command)
+    command = click.option("--authors", help="By default the campaign's people.")(command)
+    return click.option("--title", help="By default the campaign's name.")(command)
 
 
 @click.command()
 @campaign_argument
 @click.argument("out", type=PATH)
 @click.option("--run", "run_ids", type=int, multiple=True, metavar="ID", help="Report this run; repeatable.")
-def report(campaign: Path, out: Path, run_ids: tuple[int, ...]) -> None:
-    """Write a self-contained HTML report.
+@_cover_options
+def report(campaign: Path, out: Path, run_ids: tuple[int, ...], **cover: Any) -> None:
+    """Write a report, as .pdf or as self-contained .html.
 
     It holds every platform and, unless told, each analysis's latest run.
     """
-    from app.reporting import write_report
+    from app.reporting import cover_of, write_report
 
-    write_report(campaign, out, run_ids or None, ProgressLines())
+    write_report(campaign, out, run_ids or None, ProgressLines(), cover_of(**cover))
+    say(f"Wrote {out}.")
+
+
+@click.command()
+@campaign_argument
+@click.argument("out", type=PATH)
+@click.option("--day", type=click.DateTime(["%Y-%m-%d"]), help="By default the latest with a recording or a drive.")
+@_cover_options
+def summary(campaign: Path, out: Path, day: datetime | None, **cover: Any) -> None:
+    """Write a field day's summary on one page, as .pdf or .html."""
+    from app.reporting import cover_of, write_summary
+
+    write_summary(campaign, out, day.date() if day else None, cover_of(**cover))
     say(f"Wrote {out}.")
 
 
@@ -179,11 +213,11 @@ def report(campaign: Path, out: Path, run_ids: tuple[int, ...]) -> None:
 @click.argument("folder", type=PATH, default="fluxvan-demo")
 @click.option("--no-window", is_flag=True, help="Only write the campaign and the report.")
 @click.pass_obj
-def demo(show_window: Any, folder: Path, no_window: bool) -> None:
+def demo(window: Window, folder: Path, no_window: bool) -> None:
     """Build a simulated campaign, analyse it, write its report and show it."""
     from app.demo import build_demo
 
     campaign, report = build_demo(folder, ProgressLines())
     say(f"Simulated campaign: {campaign}\nIts report: {report}")
     if not no_window:
-        show_window(campaign, optional=True)
+        window.show(campaign, optional=True)

@@ -2,21 +2,64 @@
 
 import json
 import math
+import os
 import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
-from core.errors import SettingsProblem
+from core.errors import FluxvanError, SettingsProblem
+from core.wording import printable
 
 if TYPE_CHECKING:
     from devices.options import ReadOptions
 
 PATH = click.Path(path_type=Path, readable=False)
-campaign_argument = click.argument("campaign", type=PATH)
+
+
+class Window(NamedTuple):
+    """The way to the window, which lies above the command line."""
+
+    show: Callable[..., int]
+    paint: Callable[[Path], str]
+
+
+def _changed_at(path: Path) -> int | None:
+    return path.stat().st_mtime_ns if os.path.isfile(path) else None  # noqa: PTH113 (it never raises)
+
+
+def _note_campaign(context: click.Context, parameter: click.Parameter, path: Path) -> Path:
+    context.meta["campaign"] = path, _changed_at(path)
+    return path
+
+
+def warn_of_its_place(campaign: Path) -> None:
+    from app.backups import place_warning
+
+    if warning := place_warning(campaign):
+        say(f"Warning: {warning}", to_error=True)
+
+
+def look_after_campaign(context: click.Context) -> None:
+    """After a command: a backup if it changed its campaign, and a warning if that lies in an unsafe place."""
+    path, before = context.meta.get("campaign", (None, None))
+    command = context.invoked_subcommand
+    changed = path is not None and _changed_at(path) != before
+    if (changed or command in ("check", "list")) and command != "record":  # which warns before it starts
+        warn_of_its_place(path)
+    if changed and command not in ("new", "restore"):
+        from app.backups import back_up_if_due
+
+        try:
+            back_up_if_due(path, at_once=command == "record")
+        except FluxvanError as error:
+            say(f"Warning: the work is saved, but not backed up. {error}", to_error=True)
+
+
+campaign_argument = click.argument("campaign", type=PATH, callback=_note_campaign)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON for other programs.")
 
 
@@ -93,9 +136,7 @@ class ProgressLines:
 
 
 def say(text: str = "", to_error: bool = False) -> None:
-    """Control characters in users' text are dropped, since a terminal would obey them."""
-    shown = "".join(character for character in text if character.isprintable() or character in "\n\t")
-    click.echo(shown, file=sys.stderr if to_error else sys.stdout)
+    click.echo(printable(text), file=sys.stderr if to_error else sys.stdout)
 
 
 def _finite(item: Any) -> Any:

@@ -10,19 +10,14 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from platformdirs import user_cache_path
-
 import core.eddy_covariance
 import devices
 from app.raw_files.finding import Found, digest, find_files
+from app.user_folders import cache_folder
 from core.errors import MissingInput
 from core.version import __version__
 
 _MOST_JOURNALS = 12
-
-
-def _folder(name: str) -> Path:
-    return user_cache_path("Fluxvan") / name
 
 
 def _program() -> object:
@@ -35,11 +30,12 @@ def _program() -> object:
 class Journal:
     """Entries by key, a line each, added as work finishes. A line that a crash cut short is passed over."""
 
-    def __init__(self, *subject: object) -> None:
-        self._path = _folder("fluxes") / f"{digest(_program(), *subject)}.jsonl"
+    def __init__(self, *subject: object, afresh: bool = False) -> None:
+        """`afresh` forgets what was done before."""
+        self._path = cache_folder("fluxes") / f"{digest(_program(), *subject)}.jsonl"
         with suppress(OSError):
             self._path.parent.mkdir(parents=True, exist_ok=True)
-            self._path.touch()
+            self._path.write_bytes(b"") if afresh else self._path.touch()
             for old in sorted(self._path.parent.glob("*.jsonl"), key=lambda one: one.stat().st_mtime)[:-_MOST_JOURNALS]:
                 old.unlink()
 
@@ -59,20 +55,18 @@ class Journal:
 
 def remember_folder(fingerprint: str, pattern: str, files: list[Found]) -> None:
     with suppress(OSError):
-        _folder("raw-folders").mkdir(parents=True, exist_ok=True)
-        (_folder("raw-folders") / digest(fingerprint, pattern)).write_text(digest(files), encoding="ascii")
+        cache_folder("raw-folders").mkdir(parents=True, exist_ok=True)
+        (cache_folder("raw-folders") / digest(fingerprint, pattern)).write_text(digest(files), encoding="ascii")
 
 
 def _remembered(fingerprint: str, pattern: str) -> str | None:
     with suppress(OSError):
-        return (_folder("raw-folders") / digest(fingerprint, pattern)).read_text(encoding="ascii")
+        return (cache_folder("raw-folders") / digest(fingerprint, pattern)).read_text(encoding="ascii")
     return None
 
 
 def folder_has_changed(fingerprint: str, pattern: str) -> bool:
-    """Only a folder that was named on this computer is looked at; one that is away, on a card say, counts
-    as unchanged.
-    """
+    """Only a folder that was named on this computer is looked at. One that is away counts as unchanged."""
     if (before := _remembered(fingerprint, pattern)) is None:
         return False
     try:

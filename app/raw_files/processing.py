@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from app.approvals import approve
 from app.raw_files.finding import Found, digest, find_files
 from app.raw_files.memory import Journal, remember_folder
 from app.raw_files.tasks import Compute, Survey
@@ -118,9 +119,12 @@ class _Folder:
                 self.best[start] = outcome
                 (self.reused.add if reused else self.reused.discard)(start)
 
-    def compute(self, timed: list[tuple[int, Found]], progress: Progress) -> None:
+    def compute(self, timed: list[tuple[int, Found]], progress: Progress, afresh: bool) -> None:
         settings = self.method.settings.model_copy(update={"files": None, "tower_platform": None})
-        journal, tasks = Journal(self.options, replace(self.method, settings=settings)), dict(self._tasks(timed))
+        journal, tasks = (
+            Journal(self.options, replace(self.method, settings=settings), afresh=afresh),
+            dict(self._tasks(timed)),
+        )
 
         def followers(task: Compute, entry: dict[str, Any]) -> str:
             return digest([file for first, file in task.following if first < entry["until"]])
@@ -147,16 +151,19 @@ class _Folder:
                 self.best.setdefault(start, Outcome(lost))
 
 
-def process_files(details: Details, method: Method, progress: Progress, processes: int | None = None) -> Processed:
-    """Of the files that the method's settings name."""
+def process_files(
+    details: Details, method: Method, progress: Progress, processes: int | None = None, afresh: bool = False
+) -> Processed:
+    """Of the files that the method's settings name. `afresh` reuses nothing."""
     settings = method.settings
     progress(0, "Looking for raw files")
     files = find_files(settings.files or "")
+    approve(settings.files or "")  # whoever calls this has named them, or has asked
     with Workers(processes) as workers:
         folder = _Folder(
             files, _options(settings.reading, settings.instruments.analyser, details, files), method, workers
         )
-        folder.compute(folder.survey(portion(progress, 0, 0.08)), portion(progress, 0.08, 1))
+        folder.compute(folder.survey(portion(progress, 0, 0.08)), portion(progress, 0.08, 1), afresh)
     folder.mark_lost_periods()
     outcomes = [folder.best[start] for start in sorted(folder.best)]
     processed = Processed(outcomes, [folder.rows[file] for file in files], len(folder.reused))

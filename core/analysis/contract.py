@@ -112,6 +112,7 @@ class Analysis:
     painters: Callable[[], Mapping[str, Painter]]  # a function, so that a run does not wait for matplotlib
     series_from: tuple[str, ...] = ("eddy-covariance",)  # the analyses whose series it sees on a tower
     maps: tuple[str, ...] = ()  # the kinds of map layer that it reads
+    repeats_within: float = 1e-6  # of a quantity's size, on another computer
     # Maps for parts of the time are too many to store. These give their titles by name, and work out one part's.
     spans: Callable[[Result], dict[str, str]] = lambda result: {}
     layers_during: Callable[[Result, str], Mapping[str, Layer]] = lambda result, span: {}

@@ -166,7 +166,7 @@ def summary(model: type[Settings], values: Mapping[str, Any]) -> list[tuple[str,
     groups = {info.key: info.label for info in describe(model) if info.children}
     rows = []
     for key, value in flatten(values).items():
-        if value is not None:
+        if as_text(value):
             info, parts = _find(model, key), key.split(".")
             group = " ".join([groups[parts[0]], *parts[1:-1]]) + ": " if len(parts) > 1 else ""
             text = as_text(value)

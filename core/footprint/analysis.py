@@ -68,5 +68,6 @@ ANALYSIS = Analysis(
     settings=FootprintSettings,
     run=run,
     painters=_painters,
+    repeats_within=1e-4,  # footprints are in single precision, whose last digits differ between processors
     maps=(LAND_COVER, STREETS, *HEIGHT_KINDS),
 )

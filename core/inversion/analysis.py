@@ -32,6 +32,7 @@ ANALYSIS = Analysis(
     settings=InversionSettings,
     run=run,
     painters=_painters,
+    repeats_within=1e-3,  # the last digits of a footprint can move a cell into the mask of eq. 3
     maps=tuple(MAP_KINDS),
     spans=spans,
     layers_during=layers_during,

@@ -3,6 +3,7 @@
 import io
 import threading
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import tzinfo
 from typing import cast
 
@@ -10,9 +11,12 @@ import numpy as np
 from cycler import cycler
 from matplotlib import style
 from matplotlib.axes import Axes
+from matplotlib.collections import Collection
 from matplotlib.colors import Normalize
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
+from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 from matplotlib.projections.polar import PolarAxes
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
@@ -20,11 +24,13 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodF
 from core.analysis.contract import Painter, Scene
 from core.arrays import Times
 from core.maps.layers import COLOUR_MAP, GridLayer, LineLayer, PointLayer, colour_range, scale_bar_length
+from core.report.fonts import FAMILIES, east_asian_font
 from core.times import zone_name
 
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")  # Okabe and Ito's, colour-blind safe
 _SIZE = (9.0, 4.2)  # inches
 _STYLE = {
+    "font.family": list(FAMILIES),
     "font.size": 9.5,
     "axes.titlesize": 10.5,
     "axes.spines.top": False,
@@ -36,6 +42,20 @@ _STYLE = {
 _SOURCE_AREA_COLOUR = PALETTE[3]
 _HALO = [withStroke(linewidth=2.5, foreground="white")]
 _drawing = threading.Lock()  # matplotlib's style and font cache are global
+_MOST_VECTOR_POINTS = 3000
+fontManager.addfont(east_asian_font())
+# It has one weight, and matplotlib would complain of each bold label.
+fontManager.ttflist += [replace(font, weight=700) for font in fontManager.ttflist if font.name == FAMILIES[1]]
+
+
+def _flatten_crowds(figure: Figure) -> None:
+    """Thousands of points become pixels, or a vector drawing would be slow to open."""
+    for line in figure.findobj(Line2D):
+        line.set_rasterized(np.size(line.get_xdata()) > _MOST_VECTOR_POINTS)
+    for artist in figure.findobj(Collection):
+        corners = sum(np.size(path.vertices) // 2 for path in artist.get_paths())
+        if np.size(artist.get_offsets()) // 2 + corners > _MOST_VECTOR_POINTS:
+            artist.set_rasterized(True)
 
 
 def render(painter: Painter, scene: Scene, subject: str, format: str = "png", width: int = 1350) -> bytes:
@@ -44,6 +64,8 @@ def render(painter: Painter, scene: Scene, subject: str, format: str = "png", wi
         painter(figure, scene, subject)
         if scene.simulated:
             figure.supxlabel("Simulated data", x=0.995, ha="right", fontsize=8, color="#9a4a00")
+        if format != "png":
+            _flatten_crowds(figure)
         output = io.BytesIO()
         figure.savefig(output, format=format, dpi=width / _SIZE[0])
     return output.getvalue()
@@ -148,7 +170,7 @@ def _draw_points(axes: Axes, layer: PointLayer, grid: GridLayer, spacing: float)
         taken = np.vstack([taken, place])
 
 
-def _draw_scale_and_north(axes: Axes, west: float, width: float) -> None:
+def draw_scale_and_north(axes: Axes, west: float, width: float) -> None:
     length, label = scale_bar_length(width)
     left, along = west + 0.04 * width, axes.get_xaxis_transform()
     axes.plot(
@@ -182,7 +204,7 @@ def draw_furniture(
     for name in ("tower", marks):
         if isinstance(points := scene.result.layers.get(name), PointLayer):
             _draw_points(axes, points, layer, label_offset * (east - west))
-    _draw_scale_and_north(axes, west, east - west)
+    draw_scale_and_north(axes, west, east - west)
     axes.set(xlim=(west, east), ylim=(south, north), xticks=[], yticks=[])
     axes.spines[:].set_visible(False)
 

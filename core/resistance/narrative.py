@@ -121,9 +121,9 @@ def _mixed_heights(survey: Survey) -> list[str]:
 
 def _mismatches(survey: Survey) -> list[str]:
     found, tower = [], survey.tower
-    edges = [
-        int(edge) for key in tower.keys[:1] if len(one := tower.load(key)) for edge in (one.times[0], one.ends[-1])
-    ]
+    used = [name for name in ("sensible_heat_flux", "air_temperature", "co2", "co2_wet") if tower.heights(name)]
+    spans = [(one.times[0], one.ends[-1]) for name in used if len(one := tower.series(name))]
+    edges = [int(np.min(spans)), int(np.max(spans))] if spans else []
     if edges and any(not edges[0] <= maps.air.round.middle <= edges[1] for maps in survey.rounds):
         span = " to ".join(readable(edge, survey.zone) for edge in edges)
         found.append(f"{tower.platform.name} has data from {span}, which leaves out some or all of the rounds.")

@@ -1,17 +1,19 @@
 """The Analyses page: a form built from the settings, past runs, and the result."""
 
 from functools import partial
+from typing import Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QLineEdit, QListWidgetItem, QStackedWidget
 
 from app.loading import wind_directions
-from app.running import LoadedRun, load_run, run_analysis
+from app.running import LoadedRun, load_run, run_analysis, unapproved_files
 from core.analysis.registry import ANALYSES, find_analysis
 from core.analysis.settings import summary
 from core.errors import FluxvanError
 from core.times import readable
+from gui.dialogs.approval import when_approved
 from gui.dialogs.wind_sectors import SectorsDialog
 from gui.pages.page import MARGIN, Page
 from gui.session import Session, describe_failure
@@ -96,6 +98,10 @@ class AnalysesPage(Page):
             failed=self._failed,
         )
 
+    @property
+    def manual_page(self) -> str:
+        return str(self.choice.currentData())
+
     def refresh(self) -> None:
         name, overview = self.choice.currentData(), self.session.overview
         analysis, form = find_analysis(name), self.form
@@ -157,6 +163,9 @@ class AnalysesPage(Page):
             name, values = self.choice.currentData(), self.form.values()
         except FluxvanError as error:
             return self._failed(error)
+        when_approved(self, unapproved_files(self.session.overview, values), lambda: self._start(name, values))
+
+    def _start(self, name: str, values: dict[str, Any]) -> None:
         self._set_running(True)
         self.session.change(
             "Running the analysis",

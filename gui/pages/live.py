@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QStackedWidget
 
 from app.campaigns import new_campaign, set_planned_route
 from app.recording import Recording
-from app.rig import save_rig
+from app.rig import save_rig, unapproved
 from app.simulating import Simulation, demo_route
 from core.demo import city
 from core.errors import Cancelled, FluxvanError
@@ -18,6 +18,7 @@ from core.progress import Progress
 from core.resistance.settings import ResistanceSettings
 from devices.files.input_file import InputFile
 from devices.live.instrument import Instrument
+from gui.dialogs.approval import when_approved
 from gui.live.dashboard import Dashboard
 from gui.live.rig_editor import RigEditor
 from gui.pages.page import MARGIN, Page
@@ -38,6 +39,7 @@ class LivePage(Page):
         super().__init__(session)
         self.record_button = button("●  Record", self.record, "record")
         self.simulate_button = button("Try with simulated instruments", self.practise)
+        self.summary_button = button("The day's summary", session.summary_wanted.emit)
         self.problem, self._hint, self._route = (
             label(role="problem", wrap=True),
             label(role="quiet", wrap=True),
@@ -48,7 +50,12 @@ class LivePage(Page):
         self._save_button = button("Save the rig", self._save_rig)
         self.rig.tools.addWidget(self._save_button)
         top = row(
-            self.record_button, STRETCH, self._route, button("Planned route…", self._choose_route), self.simulate_button
+            self.record_button,
+            self.summary_button,
+            STRETCH,
+            self._route,
+            button("Planned route…", self._choose_route),
+            self.simulate_button,
         )
         self._setup = panel(
             column(top, self.problem, label("Instruments", "heading"), self._hint, (scrolling(self.rig), 1), spacing=10)
@@ -65,8 +72,13 @@ class LivePage(Page):
         self._explain_rig()
         self.rig.find_ports()
 
+    @property
+    def manual_page(self) -> str:
+        return "recording"
+
     def refresh(self) -> None:
         routes = [layer.name for layer in self.session.overview.layers if layer.kind == "planned_route"]
+        self.summary_button.setVisible(bool(self.session.overview.recordings))
         self._route.setText(routes[0][:40] if routes else "")
 
     def _explain_rig(self) -> None:
@@ -89,11 +101,13 @@ class LivePage(Page):
             instruments = self.rig.instruments()
         except FluxvanError as error:
             return self._failed(error)
-        self.session.change(
-            "Saving",
-            lambda path, _: save_rig(path, instruments),
-            lambda _: self.session.tell("The rig is saved."),
-            self._failed,
+        self._once_approved(
+            lambda: self.session.change(
+                "Saving",
+                lambda path, _: save_rig(path, instruments),
+                lambda _: self.session.tell("The rig is saved."),
+                self._failed,
+            )
         )
 
     def practise(self) -> None:
@@ -131,6 +145,14 @@ class LivePage(Page):
             recording = Recording(self.session.path, self.rig.instruments(), add_platforms=True)
         except FluxvanError as error:
             return self._failed(error)
+        self._once_approved(lambda: self._start(recording))
+
+    def _once_approved(self, then: Callable[[], object]) -> None:
+        """The saved rig may come from someone else's computer."""
+        saved = {stored["port"] for stored in self.session.overview.rig}
+        when_approved(self, unapproved([one for one in self.rig.instruments() if one.port in saved]), then)
+
+    def _start(self, recording: Recording) -> None:
         for one in self.rig.rows:
             one.release_port()
         self._working = True

@@ -17,6 +17,11 @@ class Page(QWidget):
         self._behind = True
         session.changed.connect(self._campaign_changed)
 
+    @property
+    def manual_page(self) -> str:
+        """The one that F1 opens."""
+        return "window"
+
     def refresh(self) -> None:
         raise NotImplementedError
 

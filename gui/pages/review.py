@@ -116,6 +116,10 @@ class ReviewPage(Page):
             dialog.accepted.connect(self._select)
             dialog.show()
 
+    @property
+    def manual_page(self) -> str:
+        return "review"
+
     def refresh(self) -> None:
         overview = self.session.overview
         platforms = sorted(

@@ -1,16 +1,25 @@
 """Asking for a file, starting from the folder used last."""
 
+import os
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 
 from platformdirs import user_documents_path
+from PySide6.QtCore import QUrl
+from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from gui.theme import preferences
 
+_LIBRARIES = "LD_LIBRARY_PATH"
 _KINDS = {
     ".fluxvan": "Fluxvan campaign",
     ".csv": "CSV table",
+    ".xlsx": "Excel workbook",
+    ".tif": "GeoTIFF",
+    ".kml": "Google Earth",
+    ".png .jpg .jpeg .svg": "Picture",
     ".geojson": "GeoJSON",
     ".gpx .geojson": "Route",
     ".mbtiles .tif .tiff": "Base map",
@@ -55,6 +64,18 @@ def ask_for_folder(parent: QWidget, title: str = "Import a folder") -> list[Path
     return [remember_folder(Path(name), "opening")] if name else []
 
 
+def open_outside(path: Path) -> bool:
+    """In the desktop's own program, which must not inherit the libraries of a frozen Fluxvan."""
+    ours = os.environ.get(_LIBRARIES) if getattr(sys, "frozen", False) else None
+    try:
+        if ours:
+            os.environ[_LIBRARIES] = os.environ.get(f"{_LIBRARIES}_ORIG", "")
+        return QDesktopServices.openUrl(QUrl.fromLocalFile(path))
+    finally:
+        if ours:
+            os.environ[_LIBRARIES] = ours
+
+
 def safe_name(text: str) -> str:
     """`text` without the characters that some system forbids in a file's name."""
     return "".join(
@@ -68,5 +89,9 @@ def ask_to_save(parent: QWidget, title: str, stem: str, endings: Sequence[str]) 
     if not name:
         return None
     return remember_folder(
-        Path(name if Path(name).suffix.lower() in (*endings, *_KINDS) else name + filters.get(chosen, endings[0]))
+        Path(
+            name
+            if Path(name).suffix.lower() in (*endings, *_KINDS, ".tiff")
+            else name + filters.get(chosen, endings[0])
+        )
     )

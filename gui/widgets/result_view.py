@@ -1,11 +1,11 @@
 """Any analysis's result: headline values, map, figures, tables and notes."""
 
-from collections.abc import Callable, Sequence
-from pathlib import Path
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 
 import numpy as np
 from PySide6.QtGui import QImage
-from PySide6.QtWidgets import QComboBox, QTabWidget, QWidget
+from PySide6.QtWidgets import QMenu, QTabWidget, QWidget
 
 from app import exporting
 from app.running import LoadedRun
@@ -53,16 +53,15 @@ class ResultView(QWidget):
         self._is_shown = False
 
         self.tabs = QTabWidget()
+        self._shapes_button = button("Export lines or points", name="export_shapes")
+        self._shapes_button.setMenu(QMenu(self._shapes_button))
         self._map_tab = self._add_tab(
-            "Map", self.layer_box, exporting.export_layer, exporting.LAYER_ENDINGS, self.map, self.span_box
+            "Map", self.map, self._export_grid, self.layer_box, self.span_box, STRETCH, self._shapes_button
         )
         figure = panel(column(self._caption, (self.picture, 1)))
-        self._figure_tab = self._add_tab(
-            "Figures", self.figure_box, exporting.export_figure, exporting.FIGURE_ENDINGS, figure
-        )
-        self._table_tab = self._add_tab(
-            "Tables", self.table_box, exporting.export_table, exporting.TABLE_ENDINGS, self.table
-        )
+        self._figure_tab = self._add_tab("Figures", figure, self._export_figure, self.figure_box, STRETCH)
+        every_table = button("Export all…", lambda: self._export("table", None, [".xlsx"]), name="export_workbook")
+        self._table_tab = self._add_tab("Tables", self.table, self._export_table, self.table_box, STRETCH, every_table)
         self._summary_tab = self.tabs.addTab(scrolling(panel(self._summary)), "Findings and notes")
         self.setLayout(column(row(self.title, STRETCH, self.notice), self._cards, (self.tabs, 1)))
 
@@ -73,28 +72,37 @@ class ResultView(QWidget):
         self.tabs.currentChanged.connect(self._fill_tab)
         self.map.hovered.connect(self._read_cell)
 
-    def _add_tab(
-        self,
-        title: str,
-        box: QComboBox,
-        export: Callable[[LoadedRun, str, Path], None],
-        endings: Sequence[str],
-        content: QWidget,
-        *others: QWidget,
-    ) -> int:
-        def save() -> None:
-            loaded, name = self.loaded, box.currentData()
-            name += f"@{span}" if others and (span := self.span_box.currentData()) else ""
-            if out := ask_to_save(self, f"Export {box.currentText()}", f"run-{loaded.run.id}-{name}", endings):
-                self.session.read(
-                    "Exporting", lambda _: export(loaded, name, out), lambda _: self.session.tell(f"Wrote {out}.")
-                )
-
-        layout = column(
-            row(box, *others, STRETCH, button("Export…", save, name=f"export_{title.lower()}")), (content, 1)
-        )
+    def _add_tab(self, title: str, content: QWidget, export: Callable[[], None], *tools: QWidget | None) -> int:
+        layout = column(row(*tools, button("Export…", export, name=f"export_{title.lower()}")), (content, 1))
         layout.setContentsMargins(0, 8, 0, 0)
         return self.tabs.addTab(panel(layout), title)
+
+    def _export(self, kind: str, name: str | None, endings: Sequence[str]) -> None:
+        loaded = self.loaded
+        if out := ask_to_save(self, f"Export a {kind}", f"run-{loaded.run.id}-{name or 'tables'}", endings):
+            self.session.read(
+                "Exporting",
+                lambda progress: exporting.EXPORTERS[kind](loaded, name, out, progress),
+                lambda _: self.session.tell(f"Wrote {out}."),
+            )
+
+    def _export_grid(self) -> None:
+        span = self.span_box.currentData()
+        self._export("layer", self.layer_box.currentData() + f"@{span}" * bool(span), exporting.GRID_ENDINGS)
+
+    def _export_figure(self) -> None:
+        self._export("figure", self.figure_box.currentData(), exporting.FIGURE_ENDINGS)
+
+    def _export_table(self) -> None:
+        self._export("table", self.table_box.currentData(), exporting.TABLE_ENDINGS)
+
+    def _offer_shapes(self, layers: Iterable[Layer]) -> None:
+        menu = self._shapes_button.menu()
+        menu.clear()
+        for layer in [one for one in layers if not isinstance(one, GridLayer)]:
+            export = partial(self._export, "layer", layer.name, exporting.LAYER_ENDINGS)
+            menu.addAction(f"{layer.title.replace('&', '&&')}…", export)
+        self._shapes_button.setVisible(not menu.isEmpty())
 
     def show_run(self, loaded: LoadedRun) -> None:
         self.loaded, self._is_shown = loaded, True
@@ -116,6 +124,7 @@ class ResultView(QWidget):
         fill_combo(self.span_box, [("The mean year", ""), *((title, name) for name, title in spans.items())], "")
         self.span_box.setVisible(bool(spans))
         self._layers = result.layers
+        self._offer_shapes(result.layers.values())
         fill_combo(self.figure_box, [(chart.title, chart.name) for chart in result.charts])
         tables = [(f"{table.title} ({counted(len(table.rows), 'row')})", name) for name, table in result.tables.items()]
         fill_combo(self.table_box, tables)

@@ -1,11 +1,12 @@
 """The platform or source that is selected on the Campaign page, and what can be done with it."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
-from PySide6.QtWidgets import QMessageBox, QWidget
+from PySide6.QtWidgets import QMenu, QMessageBox, QWidget
 
 from app.editing import edit_source, use_gps_time
-from app.exporting import TABLE_ENDINGS, export_original, export_platform
+from app.exporting import SHAPE_ENDINGS, TABLE_ENDINGS, export_original, export_platform
 from app.map_layers import class_list, remove_map, stored_map
 from core.campaign import DERIVED, LayerInfo, Platform, Source
 from core.edits import clock_shift, is_left_out, lag_of
@@ -60,7 +61,15 @@ class SelectionPanel(QWidget):
         overview = self.session.overview
         sources = overview.sources_in_use(platform)
         variables = dict.fromkeys(text for source in sources for text in overview.variable_labels(source))
-        export = button("Export as CSV…", lambda: self._export(platform), name="export_platform")
+        export = button("Export…", name="export_platform")
+        export.setMenu(menu := QMenu(export))
+        menu.addAction("Its series…", lambda: self._export(platform, TABLE_ENDINGS))
+        menu.addAction("Its series before any edit…", lambda: self._export(platform, TABLE_ENDINGS, raw=True))
+        if platform in overview.platforms_with(["latitude"]):
+            menu.addAction(
+                "Its series with positions…", lambda: self._export(platform, TABLE_ENDINGS, with_position=True)
+            )
+            menu.addAction("Its route…", lambda: self._export(platform, SHAPE_ENDINGS))
         export.setEnabled(bool(sources))
         edit = button("Edit…", lambda: PlatformDialog(self, self.session, platform).open(), name="edit_platform")
         holds = (
@@ -126,12 +135,14 @@ class SelectionPanel(QWidget):
         except FluxvanError as error:
             self.session.report(error)
 
-    def _export(self, platform: Platform) -> None:
+    def _export(
+        self, platform: Platform, endings: Sequence[str], with_position: bool = False, raw: bool = False
+    ) -> None:
         path = self.session.path
-        if out := ask_to_save(self, f"Export {platform.name}", platform.name, TABLE_ENDINGS):
+        if out := ask_to_save(self, f"Export {platform.name}", platform.name, endings):
             self.session.read(
                 "Exporting",
-                lambda _: export_platform(path, platform.name, out),
+                lambda progress: export_platform(path, platform.name, out, with_position, raw, progress),
                 lambda notes: self.session.tell(" ".join([f"Wrote {out}.", *notes])),
             )
 

@@ -74,7 +74,7 @@ def run(campaign, files, processes, expected):
     """From looking for the files to the stored run, with nothing remembered."""
     whole = processing.process_files
     with tempfile.TemporaryDirectory() as cache:
-        os.environ["XDG_CACHE_HOME"] = cache
+        os.environ["FLUXVAN_HOME"] = cache
         processing.process_files = partial(whole, processes=processes)
         values = run_analysis(campaign, "eddy-covariance", {"files": str(files)}).scene.result.values
         processing.process_files = whole
@@ -83,7 +83,7 @@ def run(campaign, files, processes, expected):
 
 def peak_memory(campaign, files):
     with tempfile.TemporaryDirectory() as cache:
-        return command_memory("run", campaign, "eddy-covariance", "--set", f"files={files}", XDG_CACHE_HOME=cache)
+        return command_memory("run", campaign, "eddy-covariance", "--set", f"files={files}", FLUXVAN_HOME=cache)
 
 
 def read_often(text):

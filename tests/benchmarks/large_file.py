@@ -4,6 +4,7 @@ Each measure runs in a process of its own, after its imports. Linux only.
 """
 
 import multiprocessing
+import os
 import resource
 import statistics
 import sys
@@ -57,13 +58,12 @@ def import_log(log, path):
 
 
 def review(path):
-    from PySide6.QtCore import QSettings
     from PySide6.QtWidgets import QApplication
 
     import gui.pages.campaign  # noqa: F401 (imports are the start benchmark's)
     from gui.window import MainWindow
 
-    QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(path.parent))
+    os.environ["FLUXVAN_HOME"] = str(path.parent)
     application, window = QApplication([]), MainWindow()
     window.resize(1366, 768)
     window.show()

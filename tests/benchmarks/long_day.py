@@ -71,7 +71,7 @@ def main():
 
 
 def record(folder, wires, start):
-    from PySide6.QtCore import QEventLoop, QSettings, QTimer
+    from PySide6.QtCore import QEventLoop, QTimer
     from PySide6.QtWidgets import QApplication
 
     from app import campaigns
@@ -85,7 +85,7 @@ def record(folder, wires, start):
     origin = clock.now()
     clock._elapsed = lambda: round(simulated_seconds(start.value) * SECOND)
     clock.now = lambda: origin + clock._elapsed()
-    QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(folder))
+    os.environ["FLUXVAN_HOME"] = str(folder)
     application, path = QApplication([]), folder / "day.fluxvan"
 
     def run_until(condition):

@@ -1,0 +1,239 @@
+"""One page on a field day: what was recorded, its gaps, the ground covered, and the notes."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta, tzinfo
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from core.analysis.contract import Scene
+from core.analysis.result import Result
+from core.campaign import Source
+from core.maps.layers import LineLayer
+from core.maps.route_progress import route_progress
+from core.overview import Overview
+from core.report.blocks import Block, Bullets, Column, Paper, Picture, titled_rows
+from core.report.campaign_report import Cover
+from core.report.coverage import Span, draw_timeline, flag_counts, reasons, unbroken
+from core.report.holdings import FROM_AND_TO, field_notes
+from core.rounds import Round
+from core.series import Series
+from core.times import SECOND, from_datetime, readable, to_datetime
+from core.track import MAX_GPS_GAP, Track
+from core.wording import counted, duration
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_MOST_ROWS, _LONGEST_NOTE = 12, 240
+_SLOW_START = 30 * SECOND  # that an instrument may take to answer
+
+
+def day_span(day: date, zone: tzinfo) -> Span:
+    first, following = (datetime.combine(day + timedelta(days=later), time(), zone) for later in (0, 1))
+    return from_datetime(first), from_datetime(following) - 1
+
+
+def field_days(overview: Overview) -> list[date]:
+    """The days with a recording or a drive, in order."""
+    zone, mobile = overview.details.zone, {one.id for one in overview.platforms if one.kind == "mobile"}
+    spans = [span for one in overview.sources if one.platform_id in mobile and one.kind == "file" for span in one.spans]
+    for recording in overview.recordings:
+        began = overview.source(recording.source_id).added
+        spans.append((began, recording.finished or began))
+    days = {tuple(to_datetime(edge, zone).toordinal() for edge in span) for span in spans}
+    return [date.fromordinal(day) for day in sorted({day for first, last in days for day in range(first, last + 1)})]
+
+
+@dataclass(frozen=True)
+class DayLog:
+    """One source on that day. `expected` is when it was being recorded, if it was."""
+
+    name: str
+    source: Source
+    spans: list[Span]
+    readings: int
+    flagged: Counter[str]
+    expected: Span | None
+    is_averaged: bool
+
+    @classmethod
+    def of(cls, name: str, source: Source, series: Sequence[Series], expected: Span | None) -> "DayLog":
+        # A receiver without a fix still talks, so its positions count.
+        fullest = max(series, key=lambda one: (one.variable == "latitude", len(one)), default=Series.empty("co2"))
+        flagged: Counter[str] = Counter()
+        for one in series:
+            flagged |= flag_counts(one)  # a fault flags a row in all its variables, and counts once
+        return cls(
+            name,
+            source,
+            unbroken(fullest),
+            len(fullest),
+            flagged,
+            None if fullest.is_averaged else expected,
+            fullest.is_averaged,
+        )
+
+    @property
+    def gaps(self) -> list[Span]:
+        inner = [(before[1], after[0]) for before, after in pairwise(self.spans)]
+        if self.expected is None:
+            return inner
+        if not self.spans:
+            return [self.expected]
+        first, last = (self.expected[0], self.spans[0][0]), (self.spans[-1][1], self.expected[1])
+        return [first] * (first[1] - first[0] > _SLOW_START) + inner + [last] * (last[1] - last[0] > _SLOW_START)
+
+
+@dataclass(frozen=True)
+class Drive:
+    platform: str
+    track: Track
+    rounds: list[Round]
+
+
+def _kilometres(track: Track) -> float:
+    """From fixes 10 m apart, as a standing receiver wanders."""
+    return float(np.nansum(np.hypot(*np.diff(track.line(MAX_GPS_GAP, 10))))) / 1000 if len(track.times) > 1 else 0.0
+
+
+def _gaps(logs: Sequence[DayLog], drives: Sequence[Drive]) -> list[tuple[str, Span]]:
+    """A pause between two rounds of an imported log is no gap."""
+    rounds = [one for drive in drives for one in drive.rounds]
+    pauses = [(before.end - _SLOW_START * 2, after.start + _SLOW_START * 2) for before, after in pairwise(rounds)]
+    found = [
+        (log.name, gap)
+        for log in logs
+        for gap in log.gaps
+        if log.expected or not any(start <= gap[0] and gap[1] <= end for start, end in pauses)
+    ]
+    return sorted(found, key=lambda one: one[1][0] - one[1][1])
+
+
+def _sentences(logs: Sequence[DayLog], drives: Sequence[Drive], planned: LineLayer | None) -> list[str]:
+    gaps, sentences = [end - start for _, (start, end) in _gaps(logs, drives)], []
+    lost = f"{counted(len(gaps), 'gap')}, the longest of {duration(max(gaps) / SECOND)}" if gaps else "no gap"
+    sentences.append(
+        f"{counted(len(logs), 'log')} with {counted(sum(one.readings for one in logs), 'reading')}, and {lost}."
+    )
+    for drive in drives:
+        text = f"{drive.platform} covered {_kilometres(drive.track):.1f} km in {counted(len(drive.rounds), 'round')}"
+        if planned:
+            progress = route_progress(planned, drive.track.projection, drive.track.easting, drive.track.northing)
+            text += f", and {100 * (1 - progress.left / (progress.length or 1)):.0f} % of the planned route"
+        sentences.append(f"{text}.")
+    return sentences
+
+
+def _draw_route(axes: "Axes", drives: Sequence[Drive], planned: LineLayer | None, scene: Scene) -> None:
+    from core.report.drawing import PALETTE, draw_scale_and_north
+
+    def metres(lines: LineLayer) -> np.ndarray:
+        return np.array(drives[0].track.projection.to_metres(lines.latitude, lines.longitude))
+
+    for streets in scene.streets:
+        axes.plot(*metres(streets), color="0.8", linewidth=0.5)
+    if planned:
+        axes.plot(*metres(planned), color=PALETTE[4], linewidth=3)
+    for route in (routes := [metres(one.track.layer()) for one in drives]):
+        axes.plot(*route, color=PALETTE[0], linewidth=1.1)
+    low, high = np.nanmin(np.hstack(routes), axis=1), np.nanmax(np.hstack(routes), axis=1)
+    (east, north), half = (low + high) / 2, max(0.62 * (high - low).max(), 100)
+    axes.set(xlim=(east - half, east + half), ylim=(north - half, north + half), aspect=1)
+    axes.set_axis_off()
+    draw_scale_and_north(axes, east - half, 2 * half)
+
+
+def _lanes(logs: Sequence[DayLog]) -> dict[str, list[Span]]:
+    """Averages are cut to the time in the field, so that a short gap there can be seen."""
+    in_field = [edge for log in logs if not log.is_averaged for span in log.spans for edge in span]
+    lanes: dict[str, list[Span]] = {}
+    for log in logs:
+        cut = (np.clip(span, min(in_field), max(in_field)) if in_field else span for span in log.spans)
+        lanes.setdefault(log.name, []).extend(
+            (int(start), int(end)) for start, end in cut if end > start or not log.is_averaged
+        )
+    return dict(list(lanes.items())[:_MOST_ROWS])
+
+
+def _picture(
+    logs: Sequence[DayLog], drives: Sequence[Drive], planned: LineLayer | None, scene: Scene, format: str
+) -> Picture:
+    from core.report.drawing import render
+
+    def paint(figure: "Figure", scene: Scene, subject: str) -> None:
+        figure.set_figheight(3.0 if drives else 1.2 + 0.25 * min(len(logs), _MOST_ROWS))
+        panels = figure.subplots(1, 1 + bool(drives), squeeze=False, width_ratios=[3, 2][: 1 + bool(drives)])[0]
+        draw_timeline(panels[0], _lanes(logs), scene.zone, 6)
+        if drives:
+            _draw_route(panels[1], drives, planned, scene)
+
+    where = (", and where" + ". The planned route is orange" * bool(planned)) * bool(drives)
+    return Picture(render(paint, scene, "", format), "", f"When each instrument gave readings{where}.")
+
+
+def field_day(
+    overview: Overview,
+    day: date,
+    logs: Sequence[DayLog],
+    drives: Sequence[Drive],
+    lines: tuple[Sequence[LineLayer], LineLayer | None],
+    cover: Cover,
+    for_print: bool,
+) -> Paper:
+    """`lines` are the streets and the planned route."""
+    zone, (streets, planned) = overview.details.zone, lines
+    (first, last), simulated = day_span(day, zone), any(log.source.simulated for log in logs)
+
+    def clock(*times: int) -> list[str]:
+        return ["24:00:00" if one > last else readable(max(one, first), zone, seconds=True)[11:] for one in times]
+
+    def rows(title: str, columns: Sequence[Column], found: list[list[str]], rest: str) -> list[Block]:
+        return titled_rows(title, columns, found, _MOST_ROWS * (2 if title == "Notes" else 1), rest)
+
+    recorded = [
+        [
+            log.name,
+            *(clock(log.spans[0][0], log.spans[-1][1]) if log.spans else ["–", "–"]),
+            f"{log.readings:,}",
+            reasons(log.flagged) or "none",
+        ]
+        for log in logs
+    ]
+    gaps = [[name, *clock(*gap), duration((gap[1] - gap[0]) / SECOND)] for name, gap in _gaps(logs, drives)]
+    rounds = [
+        [
+            f"{drive.platform} {one.number}",
+            *clock(one.start, one.end),
+            f"{_kilometres(drive.track.between(one.start, one.end)):.1f}",
+            one.label + " (excluded)" * one.excluded,
+        ]
+        for drive in drives
+        for one in drive.rounds
+    ]
+    notes = [
+        [*clock(one.time), " ".join(one.text.split())[:_LONGEST_NOTE] + "…" * (len(one.text) > _LONGEST_NOTE)]
+        for one in field_notes(overview)
+        if first <= one.time <= last
+    ]
+    blocks: list[Block] = [Bullets(_sentences(logs, drives, planned))]
+    if any(log.spans for log in logs):
+        scene = Scene(Result(), zone, streets, simulated)
+        blocks.append(_picture(logs, drives, planned, scene, "svg" if for_print else "png"))
+    number, page = Column("Readings", style="number"), "The Campaign page lists all."
+    blocks += rows("What was recorded", [Column("Instrument"), *FROM_AND_TO, number, Column("Flagged")], recorded, page)
+    blocks += rows(
+        "Gaps", [Column("Instrument"), *FROM_AND_TO, Column("Length", style="number")], gaps, "The others are shorter."
+    )
+    blocks += rows(
+        "Rounds",
+        [Column("Round"), *FROM_AND_TO, Column("Distance", "km", "number"), Column("Label")],
+        rounds,
+        "The Review page shows all.",
+    )
+    blocks += rows("Notes", [Column("When", style="whole"), Column("Note")], notes, "The log book has the rest.")
+    return cover.paper(overview, blocks, simulated, f"field day {day}")

@@ -1,0 +1,146 @@
+"""The chapters of a report that describe the campaign itself: its site, instruments, coverage and provenance."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING
+
+from core import edits
+from core.analysis.contract import Scene
+from core.analysis.result import Result
+from core.campaign import DERIVED, LogEntry, Source
+from core.overview import Overview
+from core.report.blocks import Block, Column, Fold, Paragraph, Picture, Rows, Title, titled_rows
+from core.report.coverage import SeriesCoverage, Span, draw_timeline, reasons
+from core.review.history import Step, steps
+from core.times import readable
+from core.wording import duration
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+SourceTitle = Callable[[Source], str]
+FROM_AND_TO = Column("From", style="whole"), Column("To", style="whole")
+_CORRECTIONS = (edits.CALIBRATION, edits.OFFSET, edits.LAG, edits.CLOCK)
+_MOST_NOTES = 200
+
+
+def field_notes(overview: Overview) -> list[LogEntry]:
+    """What people wrote and what befell the recordings, without the program's own bookkeeping."""
+    return [one for one in overview.log_book if one.kind in ("note", "marker", "gap", "clock", "disk", "recovery")]
+
+
+def _instruments(overview: Overview, title_of: SourceTitle) -> dict[tuple[str, str], list[Source]]:
+    """The logs in use, by platform and kind."""
+    found: dict[tuple[str, str], list[Source]] = {}
+    for platform in overview.platforms:
+        for source in overview.sources_in_use(platform):
+            if source.kind != DERIVED and source.spans:
+                found.setdefault((platform.name, title_of(source)), []).append(source)
+    return found
+
+
+def _edit_rows(title: str, overview: Overview, keep: Callable[[Step], bool]) -> list[Block]:
+    rows = [
+        (
+            readable(step.first.made, overview.details.zone),
+            step.first.author,
+            step.describe(overview),
+            step.first.reason,
+        )
+        for step in steps(overview.edits)
+        if step.first.undone is None and keep(step)
+    ]
+    return titled_rows(title, [Column("When", style="whole"), Column("Who"), Column("What"), Column("Why")], rows)
+
+
+def site(overview: Overview, title_of: SourceTitle) -> list[Block]:
+    blocks: list[Block] = [Title("Site and instruments", 1)]
+    blocks += [Paragraph(overview.details.notes)] * bool(overview.details.notes)
+    platforms = [(one.name, one.description) for one in overview.platforms]
+    blocks += titled_rows("Platforms", [Column("Name"), Column("Kind and place")], platforms) or [
+        Paragraph("The campaign has no platform yet.")
+    ]
+    instruments = [
+        (
+            *names,
+            str(len(sources)),
+            "; ".join(dict.fromkeys(label for one in sources for label in overview.variable_labels(one))),
+        )
+        for names, sources in _instruments(overview, title_of).items()
+    ]
+    columns = [Column("Platform"), Column("Instrument or format"), Column("Logs", style="number"), Column("Variables")]
+    blocks += titled_rows("Instruments", columns, instruments)
+    blocks += _edit_rows("Calibrations, lags and clocks", overview, lambda step: step.first.kind in _CORRECTIONS)
+    if not any(edit.kind in _CORRECTIONS[:2] and edit.undone is None for edit in overview.edits):
+        blocks.append(
+            Paragraph("No calibration or offset has been applied: readings are as the instruments gave them.")
+        )
+    return blocks
+
+
+def _timeline(overview: Overview, title_of: SourceTitle, format: str) -> list[Block]:
+    from core.report.drawing import render
+
+    lanes: dict[str, Sequence[Span]] = {
+        f"{platform}: {title}": [span for source in sources for span in source.spans]
+        for (platform, title), sources in _instruments(overview, title_of).items()
+    }
+
+    def paint(figure: "Figure", scene: Scene, subject: str) -> None:
+        figure.set_figheight(min(1.1 + 0.26 * len(lanes), 10))
+        draw_timeline(figure.subplots(), lanes, scene.zone)
+
+    scene = Scene(Result(), overview.details.zone, simulated=overview.simulated)
+    return [Picture(render(paint, scene, "", format), "What covers when")] if lanes else []
+
+
+def coverage(
+    overview: Overview, title_of: SourceTitle, found: Mapping[str, Sequence[SeriesCoverage]], format: str
+) -> list[Block]:
+    """`found` is by platform."""
+    zone = overview.details.zone
+    blocks = [Title("Data coverage", 1), *_timeline(overview, title_of, format)]
+    numbers = [Column(label, style="number") for label in ("Values", "Time with good ones")]
+    for platform, series in found.items():
+        rows = [
+            (
+                one.title,
+                *(readable(time, zone) for time in one.span),
+                f"{one.values:,}",
+                duration(one.covered),
+                reasons(one.flagged) or "none",
+            )
+            for one in series
+        ]
+        blocks += titled_rows(platform, [Column("Variable"), *FROM_AND_TO, *numbers, Column("Rejected")], rows) or [
+            Title(platform),
+            Paragraph("It holds no data."),
+        ]
+    blocks += _edit_rows("Flags and other edits", overview, lambda step: step.first.kind not in _CORRECTIONS)
+    if notes := [(one.name, "\n".join(one.notes)) for one in overview.sources if one.notes]:
+        blocks.append(
+            Fold("Lines that were rejected, and what was assumed", [Rows([Column("Source"), Column("Notes")], notes)])
+        )
+    entries = [(readable(entry.time, zone), entry.text) for entry in field_notes(overview)]
+    columns = [Column("When", style="whole"), Column("Note")]
+    return blocks + titled_rows("Log book", columns, entries, _MOST_NOTES, "The campaign's log book has the rest.")
+
+
+def hashes(overview: Overview) -> list[Block]:
+    names = {platform.id: platform.name for platform in overview.platforms}
+    rows = [
+        (
+            one.name + " (simulated)" * one.simulated + " (left out)" * edits.is_left_out(overview.edits, one.id),
+            names[one.platform_id],
+            f"{one.rows:,}",
+            one.sha256 or "still being recorded",
+        )
+        for one in overview.sources
+    ]
+    digest = Column("SHA-256", style="hash")
+    layers = [
+        (one.name + " (simulated)" * one.simulated, one.kind.replace("_", " "), one.sha256) for one in overview.layers
+    ]
+    return [
+        *titled_rows("Sources", [Column("Source"), Column("Platform"), Column("Rows", style="number"), digest], rows),
+        *titled_rows("Map layers", [Column("Layer"), Column("Kind"), digest], layers),
+    ]

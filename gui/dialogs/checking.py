@@ -1,0 +1,60 @@
+"""Verifying a campaign, and repeating its runs."""
+
+from PySide6.QtWidgets import QLineEdit, QWidget
+
+from app.checking import check_campaign
+from app.repeating import repeat_runs
+from core.analysis.result import RAW_FILES
+from core.progress import Progress, portion
+from gui.dialogs.form_dialog import FormDialog
+from gui.messages import for_window
+from gui.session import Session
+from gui.widgets.basics import button, column, item_list, label, panel, row
+from gui.widgets.file_choice import ask_for_folder
+
+
+class CheckDialog(FormDialog):
+    def __init__(self, parent: QWidget, session: Session) -> None:
+        super().__init__(parent, "Check and repeat the runs", "Check")
+        self._session = session
+        self.verdict = label(
+            "Every source is compared with its hash. Each run is then made again on this computer, and its "
+            "numbers compared. Nothing is changed.",
+            wrap=True,
+        )
+        self.folder = QLineEdit(placeholderText="Where the raw turbulence lies, if you have it")
+        raw = panel(row(label("Raw files"), self.folder, button("Choose…", self._choose)))
+        self.lines = item_list(wrap=True)
+        self.set_content(column(self.verdict, raw, self.lines))
+        raw.setVisible(any(RAW_FILES in run.inputs for run in session.overview.runs))
+        self.resize(720, 400)
+
+    def _choose(self) -> None:
+        for folder in ask_for_folder(self, "The folder of raw files"):
+            self.folder.setText(str(folder))
+
+    def submit(self) -> None:
+        path, folders = self._session.path, [self.folder.text()] * bool(self.folder.text().strip())
+
+        def work(progress: Progress) -> tuple[str, list[str]]:
+            checked, problems = check_campaign(path, portion(progress, 0, 0.1))
+            if problems:
+                return "The campaign is damaged. Restore a backup, or ask for it again.", problems
+            repeated = repeat_runs(path, folders, portion(progress, 0.1, 1))
+            same = sum(one.outcome == "same" for one in repeated)
+            runs = f" {same} of {len(repeated)} runs gave the same numbers here." * bool(repeated)
+            return f"The campaign is whole: {checked} checked.{runs}", [one.text for one in repeated]
+
+        self.lines.clear()
+        self.cancel.setText("Cancel")
+        self._session.read("Checking", work, self._show, failed=self.fail)
+
+    def _show(self, found: tuple[str, list[str]]) -> None:
+        self.working = False
+        self.verdict.setText(found[0])
+        self.lines.addItems(list(map(for_window, found[1])))
+        self.confirm.setEnabled(True)
+        self.cancel.setText("Close")
+
+    def reject(self) -> None:
+        self._session.jobs.cancel() if self.working else super().reject()
