@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from tests.support import DATA, Cli
+from tests.support import DATA, Cli, lacking
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 os.environ["FLUXVAN_HOME"] = (_home := tempfile.TemporaryDirectory()).name  # for fixtures that outlive a test
@@ -26,8 +26,7 @@ def own_home(tmp_path_factory, monkeypatch):
 def data():
     """The folder of real files, which is not part of the project."""
     if not DATA.is_dir():
-        reason = f"needs the real data in {DATA} (set FLUXVAN_SHARED)"
-        pytest.fail(reason) if os.environ.get("CI") == "true" else pytest.skip(reason)
+        lacking(f"needs the real data in {DATA} (set FLUXVAN_SHARED)")
     return DATA
 
 

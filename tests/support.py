@@ -2,11 +2,14 @@
 
 import json
 import os
+import shutil
+import subprocess
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pytest
 from pyproj import Transformer
 
 import main
@@ -21,6 +24,20 @@ _TO_DEGREES = Transformer.from_crs(32631, 4326, always_xy=True)
 WORKED_EXAMPLE = {"CO2": 400, "H2O": 0, "H": 80, "TA": 30, "PA": 100.8, "LW_IN": 430, "LW_OUT": 490, "USTAR": 0.4,
                   "H_SSITC_TEST": 0, "P": 0}  # fmt: skip
 FLUX_PER_PPM = 1.130
+NASTY = '<img src=x onerror=alert(1)>`${1}`{{7*7}}</script> #panic("x") *a* $b$'
+
+
+def lacking(reason):
+    """A test that needs something from outside the project is skipped without it, but not in CI."""
+    pytest.fail(reason) if os.environ.get("CI") == "true" else pytest.skip(reason)
+
+
+def program(name, *arguments, only_find=False):
+    """The output of another program, which reads our files independently."""
+    found = shutil.which(name) or lacking(f"needs the program {name} (.ci/run installs it)")
+    if only_find:
+        return found
+    return subprocess.run([found, *map(str, arguments)], check=True, capture_output=True, encoding="utf-8").stdout
 
 
 class Cli:

@@ -20,7 +20,7 @@ from app.cli.shared import (
     say,
 )
 from core.analysis.registry import ANALYSES, find_analysis
-from core.errors import SettingsProblem
+from core.errors import FluxvanError, SettingsProblem
 
 if TYPE_CHECKING:
     from app.running import LoadedRun
@@ -121,6 +121,36 @@ def show(campaign: Path, run_id: int, as_json: bool) -> None:
     from app.running import load_run
 
     _print_run(load_run(campaign, run_id), as_json)
+
+
+@click.command()
+@campaign_argument
+@click.argument("run_ids", type=int, nargs=2, metavar="ID ID")
+def compare(campaign: Path, run_ids: tuple[int, int]) -> None:
+    """Show two runs of one analysis side by side."""
+    from app.running import load_run
+    from core.analysis.side_by_side import side_by_side
+
+    first, second = ((one.run, one.scene.result) for one in (load_run(campaign, number) for number in run_ids))
+    if first[0].analysis != second[0].analysis:
+        raise FluxvanError("Those runs are of different analyses. `fluxvan list` shows which is which.")
+    table = side_by_side(first, second)
+    print_columns([[heading.label for heading in table.headings.values()], *table.rows.to_numpy().tolist()])
+
+
+@click.command()
+@campaign_argument
+@json_option
+def needs(campaign: Path, as_json: bool) -> None:
+    """Say for each analysis whether the campaign has what it needs."""
+    from app.campaigns import overview
+    from core.analysis.needs import readiness
+
+    found = overview(campaign)
+    states = {name: readiness(find_analysis(name).needs, found) for name in ANALYSES}
+    if as_json:
+        return print_json({name: one._asdict() for name, one in states.items()})
+    print_columns((name, one.text) for name, one in states.items())
 
 
 @click.command()

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import tzinfo
 from typing import TYPE_CHECKING, Any
 
+from core.analysis.needs import Need
 from core.analysis.result import Result
 from core.analysis.settings import Settings
 from core.campaign import Details, Platform, PlatformKind
@@ -110,6 +111,7 @@ class Analysis:
     settings: type[Settings]
     run: Callable[[Inputs, Any, Progress], Result]
     painters: Callable[[], Mapping[str, Painter]]  # a function, so that a run does not wait for matplotlib
+    needs: tuple[Need, ...] = ()
     series_from: tuple[str, ...] = ("eddy-covariance",)  # the analyses whose series it sees on a tower
     maps: tuple[str, ...] = ()  # the kinds of map layer that it reads
     repeats_within: float = 1e-6  # of a quantity's size, on another computer

@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 
 from core.analysis.contract import Analysis, Inputs, Painter, Role
+from core.analysis.needs import Need
 from core.analysis.result import Result, TowerSeries
 from core.campaign import Platform
 from core.eddy_covariance import narrative
@@ -107,5 +108,9 @@ ANALYSIS = Analysis(
     settings=EddySettings,
     run=run,
     painters=_painters,
+    needs=(
+        Need("a tower", "tower"),
+        Need("a sonic's fast data in the campaign", "tower", ("wind_w",), otherwise="choose a folder of raw files"),
+    ),
     series_from=(),
 )

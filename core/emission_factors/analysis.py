@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from core.analysis.contract import Analysis, Inputs, Painter, Role
+from core.analysis.needs import CO2_FLUX, TEMPERATURES, Need
 from core.analysis.result import Result
 from core.drivers import TRAFFIC_ROLE
 from core.emission_factors import narrative
@@ -49,4 +50,9 @@ ANALYSIS = Analysis(
     settings=EmissionSettings,
     run=run,
     painters=_painters,
+    needs=(
+        CO2_FLUX,
+        Need("traffic counts", None, ("traffic",), otherwise="there is no traffic factor"),
+        Need("the tower's temperature", "tower", TEMPERATURES, otherwise="there is no heating factor"),
+    ),
 )

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from core.analysis.contract import Analysis, Inputs, Painter, Role
+from core.analysis.needs import HEIGHT, TURBULENCE, Need
 from core.analysis.result import Result, TowerSeries
 from core.footprint import fetch, narrative, tables
 from core.footprint.climatology import on_the_map
@@ -68,6 +69,12 @@ ANALYSIS = Analysis(
     settings=FootprintSettings,
     run=run,
     painters=_painters,
+    needs=(
+        TURBULENCE,
+        HEIGHT,
+        Need("the tower's position", "tower", field="latitude", otherwise="there is no map"),
+        Need("a land cover", maps=(LAND_COVER,), otherwise="there are no land-cover fractions"),
+    ),
     repeats_within=1e-4,  # footprints are in single precision, whose last digits differ between processors
     maps=(LAND_COVER, STREETS, *HEIGHT_KINDS),
 )

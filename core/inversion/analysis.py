@@ -1,13 +1,15 @@
 """The inversion on the common contract."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from core.analysis.contract import Analysis, Inputs, Painter, Role
+from core.analysis.needs import CO2_FLUX, HEIGHT, TURBULENCE, Need
 from core.analysis.result import Result
 from core.drivers import STATIONS_ROLE, TRAFFIC_ROLE
 from core.inversion.settings import InversionSettings
 from core.inversion.weeks import layers_during, spans
-from core.maps.sources import MAP_KINDS
+from core.maps.sources import COMPONENTS, LAND_COVER, MAP_KINDS, inventory_kind
 from core.progress import Progress, no_progress
 
 TOWERS = Role("tower_platforms", "tower", "weeks of CO₂ fluxes", variables=("co2_flux",), many=True)
@@ -32,6 +34,18 @@ ANALYSIS = Analysis(
     settings=InversionSettings,
     run=run,
     painters=_painters,
+    needs=(
+        CO2_FLUX,
+        Need(
+            "a land cover or an inventory",
+            maps=(LAND_COVER, *map(inventory_kind, COMPONENTS)),
+            otherwise="only the observations are prepared",
+        ),
+        *(
+            replace(one, otherwise="there are no footprints")
+            for one in (TURBULENCE, HEIGHT, Need("the tower's position", "tower", field="latitude"))
+        ),
+    ),
     repeats_within=1e-3,  # the last digits of a footprint can move a cell into the mask of eq. 3
     maps=tuple(MAP_KINDS),
     spans=spans,

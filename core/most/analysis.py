@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from core.analysis.contract import Analysis, Inputs, Painter, Role
+from core.analysis.needs import Need
 from core.analysis.result import Result
 from core.most import narrative
 from core.most.estimates import Estimates
@@ -10,6 +11,7 @@ from core.most.settings import MostSettings
 from core.most.statistics import Calendar
 from core.most.tables import Tables
 from core.progress import Progress, no_progress
+from core.variables import VARIABLES
 
 
 def run(inputs: Inputs, settings: MostSettings, progress: Progress = no_progress) -> Result:
@@ -53,4 +55,12 @@ ANALYSIS = Analysis(
     settings=MostSettings,
     run=run,
     painters=_painters,
+    needs=(
+        Need(
+            "a tower's mole fractions",
+            "tower",
+            tuple(name for name, one in VARIABLES.items() if one.group == "gas"),
+        ),
+        Need("a friction velocity or a wind speed", None, ("friction_velocity", "wind_speed")),
+    ),
 )

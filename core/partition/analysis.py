@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from core.analysis.contract import Analysis, Inputs, Painter, Role
+from core.analysis.needs import CO2_FLUX, TEMPERATURES, Need
 from core.analysis.result import Result
 from core.drivers import STATIONS_ROLE, TRAFFIC_ROLE
 from core.errors import MissingInput
@@ -69,5 +70,11 @@ ANALYSIS = Analysis(
     settings=PartitionSettings,
     run=run,
     painters=_painters,
+    needs=(
+        CO2_FLUX,
+        Need("air temperatures", None, TEMPERATURES, otherwise="only the gaps are filled"),
+        Need("traffic counts", None, ("traffic",), otherwise="vehicles are not told apart"),
+        Need("road fractions from a footprint", "tower", ("road_fraction",), otherwise="all winds count alike"),
+    ),
     series_from=("eddy-covariance", "footprint"),
 )

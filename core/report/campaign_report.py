@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from core.analysis.contract import Analysis, Scene
+from core.analysis.plain_words import in_plain_words
 from core.analysis.registry import find_analysis
 from core.analysis.result import RAW_FILES, Run
 from core.analysis.settings import summary
@@ -72,6 +73,9 @@ class Section:
     def name(self) -> str:
         return f"{self.analysis.title}, run {self.run.id}"
 
+    def plain(self, sentences: Sequence[str]) -> list[str]:
+        return [in_plain_words(one, self.analysis.settings) for one in sentences]
+
     @property
     def settings(self) -> list[tuple[str, str, bool]]:
         return summary(self.analysis.settings, self.run.settings)
@@ -83,7 +87,7 @@ def _findings(sections: Sequence[Section]) -> list[Block]:
         return [*blocks, Paragraph("This report holds no analysis. Run one, and write the report again.")]
     for section in sections:
         blocks += [Title(section.name + " (simulated)" * section.run.simulated), *[_OUT_OF_DATE] * section.out_of_date]
-        blocks.append(Bullets(section.scene.result.findings))
+        blocks.append(Bullets(section.plain(section.scene.result.findings)))
     caveats = sum(len(section.scene.result.warnings) - section.run.simulated for section in sections)
     text = "A ± is one standard deviation."
     return [*blocks, Paragraph(text + f" The chapters give {counted(caveats, 'caveat')}." * bool(caveats), "quiet")]
@@ -101,7 +105,7 @@ def _chapter(section: Section, interactive: bool) -> list[Block]:
 
         blocks.append(WebMap(web_map(section.scene)))
     values = [(value.label, value.text, value.unit) for value in result.values.values()]
-    blocks += [Title("To keep in mind"), Bullets(result.warnings)] if result.warnings else []
+    blocks += [Title("To keep in mind"), Bullets(section.plain(result.warnings))] if result.warnings else []
     blocks += [Picture(section.pictures[chart.name], chart.title, chart.caption) for chart in result.charts]
     blocks += [block for table in result.tables.values() for block in printed(table, zone)]
     return blocks + titled_rows("Values", [Column("Quantity"), Column("Value", style="number"), Column("Unit")], values)
@@ -112,7 +116,11 @@ def _methods(sections: Sequence[Section]) -> list[Block]:
     for section in sections:
         changed = [f"{label} {text}" for label, text, differs in section.settings if differs]
         own = f"Changed from the defaults: {'; '.join(changed)}." if changed else "All settings are the defaults."
-        blocks += [Title(section.name), Paragraph(section.scene.result.method), Paragraph(own, "quiet")]
+        blocks += [
+            Title(section.name),
+            Paragraph(section.plain([section.scene.result.method])[0]),
+            Paragraph(own, "quiet"),
+        ]
     cited = references(" ".join(section.scene.result.method for section in sections))
     return [*blocks, Title("References"), Bullets(cited)] if sections else []
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from core.analysis.contract import Analysis, Inputs, Painter, Role
+from core.analysis.needs import Need
 from core.analysis.result import Result
 from core.progress import Progress, no_progress
 from core.resistance import layers, narrative, tables
@@ -10,6 +11,7 @@ from core.resistance.ensembles import MeanMap
 from core.resistance.hot_spots import find_hot_spots
 from core.resistance.settings import ResistanceSettings
 from core.resistance.survey import survey
+from core.variables import VARIABLES
 
 
 def run(inputs: Inputs, settings: ResistanceSettings, progress: Progress = no_progress) -> Result:
@@ -55,4 +57,11 @@ ANALYSIS = Analysis(
     settings=ResistanceSettings,
     run=run,
     painters=_painters,
+    needs=(
+        Need("a mobile platform's GPS track", "mobile", ("latitude",)),
+        Need(
+            "gas readings along a track", "mobile", tuple(name for name, one in VARIABLES.items() if one.group == "gas")
+        ),
+        Need("a tower's heat flux", "tower", ("sensible_heat_flux",), otherwise="type the tower's values below"),
+    ),
 )

@@ -9,15 +9,19 @@ from PySide6.QtWidgets import QLineEdit, QListWidgetItem, QStackedWidget
 
 from app.loading import wind_directions
 from app.running import LoadedRun, load_run, run_analysis, unapproved_files
+from core.analysis.needs import readiness
+from core.analysis.plain_words import in_plain_words
 from core.analysis.registry import ANALYSES, find_analysis
 from core.analysis.settings import summary
 from core.errors import FluxvanError
 from core.times import readable
 from gui.dialogs.approval import when_approved
+from gui.dialogs.comparing import CompareDialog
 from gui.dialogs.wind_sectors import SectorsDialog
 from gui.pages.page import MARGIN, Page
 from gui.session import Session, describe_failure
 from gui.widgets.basics import (
+    STRETCH,
     EmptyState,
     button,
     column,
@@ -25,6 +29,7 @@ from gui.widgets.basics import (
     item_list,
     label,
     panel,
+    restyle,
     row,
     scrolling,
     show_text,
@@ -42,6 +47,7 @@ class AnalysesPage(Page):
         super().__init__(session)
         self.choice = combo([(find_analysis(name).title, name) for name in ANALYSES])
         self._question, self.problem = label(role="quiet", wrap=True), label(role="problem", wrap=True)
+        self.readiness = label(wrap=True)
         self.problem.hide()
         self._forms: dict[str, SettingsForm] = {}
         self._form_stack = QStackedWidget()
@@ -50,9 +56,16 @@ class AnalysesPage(Page):
         self.run_button.setToolTip("Ctrl+R")
         self.runs = item_list()
         self.runs.setFixedHeight(92)
-        self._past = panel(column(label("Past runs", "heading"), self.runs, spacing=4))
+        self.compare_button = button("Compare…", self._compare)
+        self._past = panel(
+            column(row(label("Past runs", "heading"), STRETCH, self.compare_button), self.runs, spacing=4)
+        )
         buttons = row((self.run_button, 1), button("Defaults", lambda: self.form.set_values({})))
-        side = panel(column(self.choice, self._question, (self._form_stack, 1), self.problem, buttons, self._past))
+        side = panel(
+            column(
+                self.choice, self._question, self.readiness, (self._form_stack, 1), self.problem, buttons, self._past
+            )
+        )
         side.setFixedWidth(340)
 
         self.result = ResultView(session)
@@ -110,14 +123,18 @@ class AnalysesPage(Page):
         self._question.setText(analysis.question)
         for role in analysis.roles:
             form.offer(role.setting, [platform.name for platform in overview.platforms if platform.kind == role.kind])
-        needs = " and ".join(
-            f"a {role.kind} platform with {role.holds}" + " if there is one" * (not role.required)
-            for role in analysis.roles
+        state, text = readiness(analysis.needs, overview)
+        restyle(self.readiness, "role", {"ready": "good", "partly": "quiet", "lacking": "notice"}[state])
+        self.readiness.setText(text)
+        self._empty.text.setText(
+            f"{text} F1 explains what this analysis needs."
+            if state == "lacking"
+            else "Check the settings on the left, then press Run. F1 explains the method."
         )
-        self._empty.text.setText(f"This analysis uses {needs}. Check the settings on the left, then press Run.")
 
         runs = [run for run in reversed(overview.runs) if run.analysis == name]
         self._past.setVisible(bool(runs))
+        self.compare_button.setVisible(len(runs) > 1)
         self.runs.blockSignals(True)
         self.runs.clear()
         for run in runs:
@@ -145,6 +162,9 @@ class AnalysesPage(Page):
             self.form.set_values(self.session.overview.run(run_id).settings)
             self.problem.hide()
             self.session.read(f"Loading run {run_id}", lambda _: load_run(path, run_id), self._show, "run")
+
+    def _compare(self) -> None:
+        CompareDialog(self, self.session, (self.runs.currentItem() or self.runs.item(0)).data(_RUN_ID)).open()
 
     def _show(self, loaded: LoadedRun) -> None:
         self._shown = loaded.run.id
@@ -181,4 +201,6 @@ class AnalysesPage(Page):
 
     def _failed(self, error: BaseException) -> None:
         self._set_running(False)
-        show_text(self.problem, describe_failure(error))
+        show_text(
+            self.problem, in_plain_words(describe_failure(error), find_analysis(self.choice.currentData()).settings)
+        )

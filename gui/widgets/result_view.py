@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QMenu, QTabWidget, QWidget
 
 from app import exporting
 from app.running import LoadedRun
+from core.analysis.plain_words import in_plain_words
 from core.analysis.registry import find_analysis
 from core.maps.layers import GridLayer, Layer, LineLayer, PointLayer
 from core.times import readable
@@ -150,13 +151,15 @@ class ResultView(QWidget):
         show_text(self.notice, " · ".join(marks))
 
     def _write_summary(self) -> None:
-        result = self.loaded.scene.result
+        result, model = self.loaded.scene.result, find_analysis(self.loaded.run.analysis).settings
         self.tabs.setTabText(self._summary_tab, f"Findings and {counted(len(result.warnings), 'note')}")
         clear(self._summary)
         for heading, sentences in (("Findings", result.findings), ("To keep in mind", result.warnings)):
             if sentences:
                 self._summary.addWidget(label(heading, "heading"))
-                self._summary.addWidget(label("\n".join(f"•  {for_window(one)}" for one in sentences), wrap=True))
+                self._summary.addWidget(
+                    label("\n".join(f"•  {in_plain_words(for_window(one), model)}" for one in sentences), wrap=True)
+                )
         values = grid(18, 3)
         for index, value in enumerate(result.values.values()):
             values.addWidget(label(value.label), index, 0)
@@ -164,7 +167,11 @@ class ResultView(QWidget):
         values.setColumnStretch(1, 1)
         self._summary.addLayout(
             column(
-                label("Values", "heading"), values, label("Method", "heading"), label(result.method, wrap=True), STRETCH
+                label("Values", "heading"),
+                values,
+                label("Method", "heading"),
+                label(in_plain_words(result.method, model), wrap=True),
+                STRETCH,
             )
         )
 

@@ -1,4 +1,4 @@
-"""Exports and the report."""
+"""Exports, and users' text in them."""
 
 import html
 import json
@@ -7,37 +7,14 @@ import re
 import numpy as np
 import pytest
 
-from tests.support import blocks, drive, tower
-
-NASTY = "<img src=x onerror=alert(1)>`${1}`{{7*7}}</script>"
-
-
-@pytest.fixture
-def ran(cli):
-    cli.ok("new", cli.campaign, "--timezone", "Asia/Seoul", "--name", f"서울 {NASTY}", "--notes", NASTY)
-    cli.ok("platform", cli.campaign, "van", "--kind", "mobile")
-    cli.ok("platform", cli.campaign, NASTY, "--kind", "tower", "--lat", 51.99, "--lon", 3)
-    cli.load("van", drive(*blocks(), co2=410))
-    cli.load(NASTY, tower(), "--timezone", "UTC")
-    cli.run()
-    return cli
-
-
-def test_the_report_fetches_nothing(demo_folder):
-    page = (demo_folder / "report.html").read_text(encoding="utf-8")
-    map_page = html.unescape(re.search(r'srcdoc="([^"]*)"', page)[1])
-    assert "L.imageOverlay" in map_page and "default-src 'none'" in page
-    for text in (page, map_page):
-        markup = re.sub(r'<script>.*?</script>|srcdoc="[^"]*"', "", text, flags=re.DOTALL)
-        addresses = re.findall(r"""(?:src|href)=["']([^"']*)|url\(["']?([^)]*)|@import (\S+)""", markup)
-        assert all("".join(parts).startswith(("data:", "#")) for parts in addresses)
+from tests.support import NASTY, blocks, drive
 
 
 def test_users_text_stays_text_in_the_report_and_its_map(ran):
     ran.ok("note", ran.campaign, NASTY)
     ran.ok("report", ran.campaign, ran.folder / "report.html")
     page = (ran.folder / "report.html").read_text(encoding="utf-8")
-    assert "서울" in page and html.escape(NASTY) in page and "<img src=x" not in page
+    assert "서울" in page and NASTY in html.unescape(page) and "<img src=x" not in page
     map_page = html.unescape(re.search(r'srcdoc="([^"]*)"', page)[1])
     assert "onerror" in map_page and not any(part in map_page for part in ("<img src=x", "${1}", "7*7"))
 

@@ -1,0 +1,59 @@
+"""Whether a campaign has what an analysis needs, as far as its overview shows."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+from core.campaign import PlatformKind
+from core.wording import listed
+
+if TYPE_CHECKING:
+    from core.overview import Overview
+
+
+@dataclass(frozen=True)
+class Need:
+    """Any one of `variables` on a platform of that `kind`, a layer of one of the `maps`, or a `field` of the platform.
+
+    `otherwise` says what happens without it, and is empty if nothing can be done.
+    """
+
+    what: str
+    kind: PlatformKind | None = None
+    variables: tuple[str, ...] = ()
+    maps: tuple[str, ...] = ()
+    field: str = ""
+    otherwise: str = ""
+
+    def is_met(self, overview: "Overview") -> bool:
+        if self.maps:
+            return any(layer.kind in self.maps for layer in overview.layers)
+        if self.field:
+            return any(
+                getattr(platform, self.field) is not None
+                or any(self.field in one.options.get("site", {}) for one in overview.sources_in_use(platform))
+                for platform in overview.platforms
+                if platform.kind == self.kind
+            )
+        found = overview.platforms_with(self.variables) if self.variables else overview.platforms
+        return any(self.kind in (None, platform.kind) for platform in found)
+
+
+class Readiness(NamedTuple):
+    state: Literal["ready", "partly", "lacking"]
+    text: str
+
+
+def readiness(needs: Sequence[Need], overview: "Overview") -> Readiness:
+    unmet = [need for need in needs if not need.is_met(overview)]
+    if required := [need.what for need in unmet if not need.otherwise]:
+        return Readiness("lacking", f"This campaign lacks {listed(required)}. Import or add that first.")
+    if unmet:
+        return Readiness("partly", " ".join(f"Without {need.what}, {need.otherwise}." for need in unmet))
+    return Readiness("ready", "This campaign has what it needs.")
+
+
+CO2_FLUX = Need("a tower's CO₂ flux", "tower", ("co2_flux",))
+HEIGHT = Need("the tower's height", "tower", field="height")
+TURBULENCE = Need("a tower's friction velocity", "tower", ("friction_velocity",))
+TEMPERATURES = ("air_temperature", "sonic_temperature")
