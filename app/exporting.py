@@ -125,7 +125,7 @@ def export_layer(loaded: LoadedRun, name: str | None, out: Path, progress: Progr
 def draw_chart(loaded: LoadedRun, chart: Chart, format: str = "png", width: int = 1350) -> bytes:
     from core.report.drawing import render
 
-    return render(find_analysis(loaded.run.analysis).painters()[chart.kind], loaded.scene, chart.subject, format, width)
+    return render(find_analysis(loaded.run.analysis).painter(chart.kind), loaded.scene, chart.subject, format, width)
 
 
 def export_figure(loaded: LoadedRun, name: str | None, out: Path, progress: Progress = no_progress) -> None:

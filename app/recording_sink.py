@@ -41,7 +41,6 @@ class CampaignSink:
             source for source, (one, _) in zip(self._sources, instruments, strict=True) if one.protocol != FOLLOWED_FILE
         ]
         self._main = (on_the_move or self._sources)[0]  # notes and rounds belong to its platform
-        self._offset: float | None = None
 
     def store_lines(self, lines: Sequence[bytes], entries: Sequence[LogEntry]) -> None:
         store, main = self._store, self._main

@@ -1,4 +1,4 @@
-"""Hours of the day and weekdays, in civil time."""
+"""The cycles of the day, the week and the year, in civil time."""
 
 from datetime import tzinfo
 
@@ -22,7 +22,17 @@ def is_weekday(times: Times, zone: tzinfo) -> Mask:
 
 
 def daily_cycle(times: Times, values: Floats, zone: tzinfo, step: float = 0.5) -> pd.DataFrame:
-    """`mean`, `sd` and `periods` for each `hour`, the middle of a bin `step` hours wide."""
+    """`mean`, `sd`, `median`, the standard `error` and `periods` by `hour`, the middle of a bin of `step` hours."""
     hours = (hour_of_day(times, zone) // step + 0.5) * step
-    cycle = pd.Series(values).groupby(hours).agg(mean="mean", sd="std", periods="count")
-    return cycle.rename_axis("hour").reset_index()
+    cycle = pd.Series(values).groupby(hours).agg(mean="mean", sd="std", median="median", error="sem", periods="count")
+    return cycle[cycle["periods"] > 0].rename_axis("hour").reset_index()
+
+
+def yearly_wave(days: Floats, values: Floats, at: Floats) -> Floats:
+    """The sine with a year's period that fits `values` on those `days` best, on the days `at`."""
+
+    def terms(when: Floats) -> Floats:
+        turn = 2 * np.pi * np.asarray(when) / 365.25
+        return np.column_stack([np.ones(len(turn)), np.cos(turn), np.sin(turn)])
+
+    return np.asarray(terms(at) @ np.linalg.lstsq(terms(days), values)[0])

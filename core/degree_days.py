@@ -5,7 +5,7 @@ from datetime import tzinfo
 import numpy as np
 import pandas as pd
 
-from core.daily_cycle import civil
+from core.daily_cycle import civil, yearly_wave
 from core.series import Series
 from core.times import DAY
 
@@ -26,14 +26,10 @@ def degree_days(temperature: Series, zone: tzinfo, threshold: float) -> pd.DataF
     lengths, measured = np.bincount(year.month)[1:], np.flatnonzero(counts >= 14)
     daily = np.bincount(dates.month, np.maximum(threshold - days, 0), 13)[1:] / np.where(counts >= 14, counts, np.nan)
 
-    def wave(when: pd.DatetimeIndex) -> np.ndarray:
-        turn = 2 * np.pi * when.day_of_year.to_numpy() / 365.25
-        return np.column_stack([np.ones(len(when)), np.cos(turn), np.sin(turn)])
-
     if len(measured) >= 3 and np.diff(measured, append=measured[0] + 12).max() <= _LONGEST_GAP + 1:
-        coefficients = np.linalg.lstsq(wave(dates), days.to_numpy())[0]
-        scatter = np.percentile(days - wave(dates) @ coefficients, np.arange(1, 100, 2))
-        expected = np.maximum(threshold - (wave(year) @ coefficients)[:, None] - scatter, 0).mean(axis=1)
+        usual = yearly_wave(dates.day_of_year, days.to_numpy(), np.arange(1.0, 367))
+        scatter = np.percentile(days - usual[dates.day_of_year - 1], np.arange(1, 100, 2))
+        expected = np.maximum(threshold - usual[:365, None] - scatter, 0).mean(axis=1)
         daily = np.where(np.isnan(daily), np.bincount(year.month, expected)[1:] / lengths, daily)
     return pd.DataFrame(
         {"month": np.arange(1, 13), "days": counts, "degree_days": daily * lengths, "estimated": counts < 14}

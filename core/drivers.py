@@ -8,7 +8,7 @@ import pandas as pd
 
 from core.analysis.contract import Inputs, Role
 from core.arrays import Floats
-from core.daily_cycle import civil
+from core.daily_cycle import civil, yearly_wave
 from core.leaf_season import GREENNESS
 from core.periods import Periods, first_known
 from core.platform_data import PlatformData
@@ -48,14 +48,16 @@ def usable_counts(inputs: Inputs, tower: PlatformData, notes: list[str]) -> Seri
     return counts.take(~dead)
 
 
+def _typical(values: Floats, *groupings: np.ndarray) -> Floats:
+    known = pd.Series(values)
+    return first_known(*(known.groupby(groups).transform("mean").to_numpy() for groups in groupings), known.mean())
+
+
 def by_typical(values: Floats, *groupings: np.ndarray) -> Floats:
     """Gaps take the mean of their group, in the first grouping where that has one; at last, the mean of all."""
     if np.isnan(values).all() or not np.isnan(values).any():
         return values
-    known = pd.Series(values)
-    return first_known(
-        values, *(known.groupby(groups).transform("mean").to_numpy() for groups in groupings), known.mean()
-    )
+    return first_known(values, _typical(values, *groupings))
 
 
 def filled_temperature(periods: Periods, values: Floats, zone: tzinfo) -> Floats:
@@ -63,15 +65,9 @@ def filled_temperature(periods: Periods, values: Floats, zone: tzinfo) -> Floats
     if (known := ~np.isnan(values)).all() or not known.any():
         return values
     local, days = civil(periods.middles, zone), (periods.middles - periods.middles[0]) / (24 * HOUR)
-    turn, usual = 2 * np.pi * days / 365.25, np.zeros(len(days))
-    if local.month[known].nunique() >= 6:
-        wave = np.column_stack([np.ones(len(days)), np.cos(turn), np.sin(turn)])
-        usual = wave @ np.linalg.lstsq(wave[known], values[known])[0]
+    usual = yearly_wave(days[known], values[known], days) if local.month[known].nunique() >= 6 else np.zeros(len(days))
     hours, months = local.hour.to_numpy(), local.month.to_numpy()
-    rest = pd.Series(values - usual)
-    usual += first_known(
-        *(rest.groupby(groups).transform("mean").to_numpy() for groups in (months * 24 + hours, hours)), rest.mean()
-    )
+    usual += _typical(values - usual, months * 24 + hours, hours)
     nearest = days[known][np.rint(np.interp(days, days[known], np.arange(known.sum()))).astype(int)]
     departure = np.interp(days, days[known], (values - usual)[known]) * np.exp(-np.abs(days - nearest) / 3)
     return first_known(values, usual + departure)

@@ -9,10 +9,11 @@ from core.analysis.result import Heading, Table
 from core.analysis.settings import Settings, setting
 from core.arrays import Floats, Mask
 from core.errors import MissingInput
-from core.periods import Periods
+from core.periods import Periods, first_known
 from core.platform_data import PlatformData
+from core.rain import GAUGES, near_rain
 from core.series import Series
-from core.times import HOUR, MINUTE
+from core.times import MINUTE
 from core.variables import MOLAR_FLUX
 from core.wind_sectors import parse_sectors
 from core.wording import listed
@@ -68,17 +69,6 @@ def tower_flux(tower: PlatformData) -> tuple[Series, Periods]:
     return flux, Periods.holding(flux.middles, length, int(flux.middles[0]) - length // 2)
 
 
-def _near_rain(periods: Periods, tower: PlatformData, limits: FluxFilters) -> Mask:
-    """From the gauge's own times, as the flux is often missing while it rains."""
-    near = np.zeros(len(periods), bool)
-    for series in map(tower.good, ("precipitation", "rain_rate")):
-        if len(wet := series.take(series.values > 0)):
-            ends = np.maximum.accumulate(np.maximum(wet.ends, wet.times + 1)) + round(limits.after_rain * HOUR)
-            begun = np.searchsorted(wet.times - round(limits.before_rain * HOUR), periods.starts + periods.length)
-            near |= (begun > 0) & (ends[begun - 1] > periods.starts)
-    return near
-
-
 def flux_rules(
     periods: Periods, tower: PlatformData, flux: Floats, limits: FluxFilters, others: tuple[str, ...] = ()
 ) -> list[Rule]:
@@ -99,7 +89,8 @@ def flux_rules(
     if limits.min_ustar:
         rules.append((f"u* below {limits.min_ustar:g} m/s", ustar, ustar < limits.min_ustar))
     if limits.rain:
-        rules.append(("rain", np.fmax(of("precipitation"), of("rain_rate")), _near_rain(periods, tower, limits)))
+        wet = near_rain(tower, periods.starts, periods.starts + periods.length, limits.before_rain, limits.after_rain)
+        rules.append(("rain", first_known(*map(of, GAUGES)), wet))
     if limits.max_humidity < 110:
         rules.append((f"humidity above {limits.max_humidity:g} %", humidity, humidity > limits.max_humidity))
     for sector in parse_sectors(limits.disturbed) if limits.disturbed else ():

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -84,6 +84,14 @@ class Overview:
         """Those that use a source with any of `variables`, or any source at all."""
         fitting = {info.source_id for info in self.series if info.variable in variables or not variables}
         return [one for one in self.platforms if any(source.id in fitting for source in self.sources_in_use(one))]
+
+    def spans_by(self, title_of: Callable[[Source], str]) -> dict[str, list[tuple[int, int]]]:
+        """The lanes of a timeline: the sources in use, by platform and kind."""
+        lanes: dict[str, list[tuple[int, int]]] = {}
+        for platform in self.platforms:
+            for source in self.sources_in_use(platform):
+                lanes.setdefault(f"{platform.name[:20]} · {title_of(source)}", []).extend(source.spans)
+        return {name: spans for name, spans in lanes.items() if spans}
 
     def edits_of(self, platform: Platform) -> list[Edit]:
         return [edit for edit in self.edits if edit.platform_id == platform.id]

@@ -4,6 +4,7 @@ import tempfile
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
 from tests.support import DATA, Cli, lacking
@@ -39,8 +40,11 @@ def cli(tmp_path, capsys):
 def demo_folder(tmp_path_factory):
     from app.demo import build_demo
 
-    folder = tmp_path_factory.mktemp("demo")
-    build_demo(folder)
+    base = tmp_path_factory.getbasetemp()
+    folder = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "demo"  # one for all processes
+    with FileLock(f"{folder}.lock"):
+        if not (folder / "demo.fluxvan").exists():
+            build_demo(folder)
     return folder
 
 

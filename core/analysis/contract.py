@@ -3,13 +3,14 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import tzinfo
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from core.analysis.needs import Need
 from core.analysis.result import Result
 from core.analysis.settings import Settings
 from core.campaign import Details, Platform, PlatformKind
-from core.errors import MissingInput
+from core.errors import ExportProblem, MissingInput
 from core.maps.layers import Layer, LineLayer
 from core.maps.sources import MapSource
 from core.platform_data import PlatformData
@@ -110,7 +111,7 @@ class Analysis:
     roles: tuple[Role, ...]
     settings: type[Settings]
     run: Callable[[Inputs, Any, Progress], Result]
-    painters: Callable[[], Mapping[str, Painter]]  # a function, so that a run does not wait for matplotlib
+    figures: str  # the module of its `PAINTERS`, by name, so that a run does not wait for matplotlib
     needs: tuple[Need, ...] = ()
     series_from: tuple[str, ...] = ("eddy-covariance",)  # the analyses whose series it sees on a tower
     maps: tuple[str, ...] = ()  # the kinds of map layer that it reads
@@ -118,3 +119,9 @@ class Analysis:
     # Maps for parts of the time are too many to store. These give their titles by name, and work out one part's.
     spans: Callable[[Result], dict[str, str]] = lambda result: {}
     layers_during: Callable[[Result, str], Mapping[str, Layer]] = lambda result, span: {}
+
+    def painter(self, kind: str) -> Painter:
+        painters: Mapping[str, Painter] = import_module(self.figures).PAINTERS
+        if kind not in painters:
+            raise ExportProblem(f"This Fluxvan cannot draw the figure {kind!r}. Update it, or run the analysis again.")
+        return painters[kind]

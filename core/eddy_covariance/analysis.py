@@ -1,14 +1,13 @@
 """Eddy covariance on the common contract."""
 
 from collections import Counter
-from collections.abc import Mapping
 from dataclasses import replace
 from datetime import tzinfo
 from functools import partial
 
 import numpy as np
 
-from core.analysis.contract import Analysis, Inputs, Painter, Role
+from core.analysis.contract import Analysis, Inputs, Role
 from core.analysis.needs import Need
 from core.analysis.result import Result, TowerSeries
 from core.campaign import Platform
@@ -95,19 +94,13 @@ def run(inputs: Inputs, settings: EddySettings, progress: Progress = no_progress
     return result
 
 
-def _painters() -> Mapping[str, Painter]:
-    from core.eddy_covariance.figures import PAINTERS
-
-    return PAINTERS
-
-
 ANALYSIS = Analysis(
     title="Eddy covariance",
     question="What are a tower's fluxes of CO₂, heat and water, from its raw 10 or 20 Hz data?",
     roles=(Role("tower_platform", "tower", "a fast recording, or else raw files", required=False, may_be_empty=True),),
     settings=EddySettings,
     run=run,
-    painters=_painters,
+    figures="core.eddy_covariance.figures",
     needs=(
         Need("a tower", "tower"),
         Need("a sonic's fast data in the campaign", "tower", ("wind_w",), otherwise="choose a folder of raw files"),

@@ -1,8 +1,6 @@
 """The emission-factor analysis on the common contract."""
 
-from collections.abc import Mapping
-
-from core.analysis.contract import Analysis, Inputs, Painter, Role
+from core.analysis.contract import Analysis, Inputs, Role
 from core.analysis.needs import CO2_FLUX, TEMPERATURES, Need
 from core.analysis.result import Result
 from core.drivers import TRAFFIC_ROLE
@@ -34,12 +32,6 @@ def run(inputs: Inputs, settings: EmissionSettings, progress: Progress = no_prog
     return result
 
 
-def _painters() -> Mapping[str, Painter]:
-    from core.emission_factors.figures import PAINTERS
-
-    return PAINTERS
-
-
 ANALYSIS = Analysis(
     title="Emission factors and budget",
     question="How much of a tower's CO₂ flux comes from traffic, industry and heating, and how much in a year?",
@@ -49,7 +41,7 @@ ANALYSIS = Analysis(
     ),
     settings=EmissionSettings,
     run=run,
-    painters=_painters,
+    figures="core.emission_factors.figures",
     needs=(
         CO2_FLUX,
         Need("traffic counts", None, ("traffic",), otherwise="there is no traffic factor"),

@@ -1,10 +1,8 @@
 """The footprint analysis on the common contract."""
 
-from collections.abc import Mapping
-
 import numpy as np
 
-from core.analysis.contract import Analysis, Inputs, Painter, Role
+from core.analysis.contract import Analysis, Inputs, Role
 from core.analysis.needs import HEIGHT, TURBULENCE, Need
 from core.analysis.result import Result, TowerSeries
 from core.footprint import fetch, narrative, tables
@@ -56,19 +54,13 @@ def run(inputs: Inputs, settings: FootprintSettings, progress: Progress = no_pro
     return result
 
 
-def _painters() -> Mapping[str, Painter]:
-    from core.footprint.figures import PAINTERS
-
-    return PAINTERS
-
-
 ANALYSIS = Analysis(
     title="Footprint",
     question="Which ground does a tower's flux come from, and what covers it?",
     roles=(Role("tower_platform", "tower", "its friction velocity, stability and wind"),),
     settings=FootprintSettings,
     run=run,
-    painters=_painters,
+    figures="core.footprint.figures",
     needs=(
         TURBULENCE,
         HEIGHT,

@@ -1,9 +1,8 @@
 """The inversion on the common contract."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 
-from core.analysis.contract import Analysis, Inputs, Painter, Role
+from core.analysis.contract import Analysis, Inputs, Role
 from core.analysis.needs import CO2_FLUX, HEIGHT, TURBULENCE, Need
 from core.analysis.result import Result
 from core.drivers import STATIONS_ROLE, TRAFFIC_ROLE
@@ -21,19 +20,13 @@ def run(inputs: Inputs, settings: InversionSettings, progress: Progress = no_pro
     return invert(inputs, inputs.all_of(TOWERS), settings, progress)
 
 
-def _painters() -> Mapping[str, Painter]:
-    from core.inversion.figures import PAINTERS
-
-    return PAINTERS
-
-
 ANALYSIS = Analysis(
     title="Inversion",
     question="Where and when does a city emit, once a bottom-up map is scaled to fit its towers?",
     roles=(TOWERS, TRAFFIC_ROLE, STATIONS_ROLE),
     settings=InversionSettings,
     run=run,
-    painters=_painters,
+    figures="core.inversion.figures",
     needs=(
         CO2_FLUX,
         Need(

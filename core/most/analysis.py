@@ -1,8 +1,6 @@
 """The MOST analysis on the common contract."""
 
-from collections.abc import Mapping
-
-from core.analysis.contract import Analysis, Inputs, Painter, Role
+from core.analysis.contract import Analysis, Inputs, Role
 from core.analysis.needs import Need
 from core.analysis.result import Result
 from core.most import narrative
@@ -39,12 +37,6 @@ def run(inputs: Inputs, settings: MostSettings, progress: Progress = no_progress
     return result
 
 
-def _painters() -> Mapping[str, Painter]:
-    from core.most.figures import PAINTERS
-
-    return PAINTERS
-
-
 ANALYSIS = Analysis(
     title="Fluxes from mole fractions (MOST)",
     question="What is the flux at a tower that has mole fractions, but perhaps no eddy covariance?",
@@ -54,7 +46,7 @@ ANALYSIS = Analysis(
     ),
     settings=MostSettings,
     run=run,
-    painters=_painters,
+    figures="core.most.figures",
     needs=(
         Need(
             "a tower's mole fractions",

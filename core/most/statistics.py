@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.special import stdtr
 
 from core.arrays import Floats
-from core.daily_cycle import civil
+from core.daily_cycle import civil, daily_cycle
 from core.periods import Periods
 from core.times import DAY
 
@@ -22,7 +22,7 @@ _SEED = 2024
 def _spearman(first: Floats, second: Floats) -> float:
     if len(first) < _FEWEST_PAIRS or not np.ptp(first) or not np.ptp(second):
         return nan
-    return float(np.corrcoef(pd.Series(first).rank(), pd.Series(second).rank())[0, 1])
+    return float(pd.DataFrame({"first": first, "second": second}).corr("spearman").iat[0, 1])
 
 
 def agreement(flux: Floats, reference: Floats, strong: float) -> dict[str, float]:
@@ -71,7 +71,7 @@ class Calendar:
 
     def __init__(self, periods: Periods, zone: tzinfo) -> None:
         self._periods, local = periods, civil(periods.middles, zone).tz_localize(None)
-        self._days, self._hours = local.to_numpy().astype("datetime64[D]"), local.hour.to_numpy()
+        self._zone, self._days = zone, local.to_numpy().astype("datetime64[D]")
         self._every = np.arange(periods.middles[0], periods.middles[-1] + 1, periods.length)
         self._every_local = civil(self._every, zone).tz_localize(None)
 
@@ -81,8 +81,7 @@ class Calendar:
         return np.asarray(days["mean"][days["count"] >= max(DAY / self._periods.length / 4, 1)], float)
 
     def daily_cycle(self, values: Floats) -> pd.DataFrame:
-        cycle = pd.Series(values).groupby(self._hours + 0.5).agg(median="median", error="sem", periods="count")
-        return cycle[cycle["periods"] > 0].rename_axis("hour").reset_index()
+        return daily_cycle(self._periods.middles, values, self._zone, step=1)
 
     def monthly_medians(self, values: Floats) -> pd.DataFrame:
         """Of weekdays, each gap being filled with that month's mean for its hour."""

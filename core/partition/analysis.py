@@ -1,8 +1,6 @@
 """Partitioning on the common contract."""
 
-from collections.abc import Mapping
-
-from core.analysis.contract import Analysis, Inputs, Painter, Role
+from core.analysis.contract import Analysis, Inputs, Role
 from core.analysis.needs import CO2_FLUX, TEMPERATURES, Need
 from core.analysis.result import Result
 from core.drivers import STATIONS_ROLE, TRAFFIC_ROLE
@@ -57,19 +55,13 @@ def run(inputs: Inputs, settings: PartitionSettings, progress: Progress = no_pro
     return result
 
 
-def _painters() -> Mapping[str, Painter]:
-    from core.partition.figures import PAINTERS
-
-    return PAINTERS
-
-
 ANALYSIS = Analysis(
     title="Partitioning",
     question="How much of a tower's CO₂ flux is vehicles, buildings, respiration and photosynthesis, hour by hour?",
     roles=(Role("tower_platform", "tower", "a year or so of CO₂ fluxes and temperatures"), TRAFFIC_ROLE, STATIONS_ROLE),
     settings=PartitionSettings,
     run=run,
-    painters=_painters,
+    figures="core.partition.figures",
     needs=(
         CO2_FLUX,
         Need("air temperatures", None, TEMPERATURES, otherwise="only the gaps are filled"),

@@ -84,7 +84,7 @@ def _light(
 ) -> tuple[Floats, Mask]:
     """Something that grows with sunshine, and which periods are night."""
     shortwave, place = first_measured(periods, platforms, "shortwave_in"), platforms[0].platform
-    hours = local.hour.to_numpy() + local.minute.to_numpy() / 60
+    hours = np.asarray(local.hour + local.minute / 60)
     if place.latitude is not None and place.longitude is not None:
         sun = np.maximum(np.sin(np.radians(solar_elevations(periods.middles, place.latitude, place.longitude))), 0)
         origin = "when the sun is down"

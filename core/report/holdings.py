@@ -9,7 +9,7 @@ from core.analysis.result import Result
 from core.campaign import DERIVED, LogEntry, Source
 from core.overview import Overview
 from core.report.blocks import Block, Column, Fold, Paragraph, Picture, Rows, Title, titled_rows
-from core.report.coverage import SeriesCoverage, Span, draw_timeline, reasons
+from core.report.coverage import SeriesCoverage, draw_timeline, reasons
 from core.review.history import Step, steps
 from core.times import readable
 from core.wording import duration
@@ -80,10 +80,7 @@ def site(overview: Overview, title_of: SourceTitle) -> list[Block]:
 def _timeline(overview: Overview, title_of: SourceTitle, format: str) -> list[Block]:
     from core.report.drawing import render
 
-    lanes: dict[str, Sequence[Span]] = {
-        f"{platform}: {title}": [span for source in sources for span in source.spans]
-        for (platform, title), sources in _instruments(overview, title_of).items()
-    }
+    lanes = overview.spans_by(title_of)
 
     def paint(figure: "Figure", scene: Scene, subject: str) -> None:
         figure.set_figheight(min(1.1 + 0.26 * len(lanes), 10))

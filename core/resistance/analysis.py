@@ -1,8 +1,6 @@
 """The resistance analysis on the common contract."""
 
-from collections.abc import Mapping
-
-from core.analysis.contract import Analysis, Inputs, Painter, Role
+from core.analysis.contract import Analysis, Inputs, Role
 from core.analysis.needs import Need
 from core.analysis.result import Result
 from core.progress import Progress, no_progress
@@ -41,12 +39,6 @@ def run(inputs: Inputs, settings: ResistanceSettings, progress: Progress = no_pr
     return result
 
 
-def _painters() -> Mapping[str, Painter]:
-    from core.resistance.figures import PAINTERS
-
-    return PAINTERS
-
-
 ANALYSIS = Analysis(
     title="Resistance flux map",
     question="Where in the neighbourhood do CO₂, water and other gases come from, street by street?",
@@ -56,7 +48,7 @@ ANALYSIS = Analysis(
     ),
     settings=ResistanceSettings,
     run=run,
-    painters=_painters,
+    figures="core.resistance.figures",
     needs=(
         Need("a mobile platform's GPS track", "mobile", ("latitude",)),
         Need(

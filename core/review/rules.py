@@ -9,8 +9,8 @@ from core.analysis.settings import Settings, setting
 from core.arrays import SIGMAS_PER_MAD, Floats, Mask
 from core.errors import MissingInput
 from core.platform_data import PlatformData
+from core.rain import GAUGES, near_rain
 from core.series import Series
-from core.times import HOUR, MINUTE, SECOND
 from core.track import MAX_GPS_GAP, Track
 from core.variables import VARIABLES
 
@@ -153,20 +153,9 @@ class Rain(Rule):
     after: float = setting(2.0, "Also remove after rain", "h", (0, 240), "Surfaces and sensors take time to dry.")
 
     def judge(self, series: Series, conditions: PlatformData) -> Verdict:
-        kinds = ("precipitation", "rain_rate", "rain_total")
-        variable = next((name for name in kinds if conditions.has(name)), kinds[0])
-        unknown, gauge = np.isnan(_condition(conditions, variable, series)), conditions.good(variable)
-        starts, ends, wet = gauge.times, gauge.ends, gauge.values > 0
-        if variable == "rain_total":  # it fell at some time since the reading before
-            wet = np.diff(gauge.values, prepend=np.inf) > 0
-            starts = np.maximum(np.r_[starts[0], ends[:-1]], starts - max(3 * gauge.step, MINUTE))
-        elif not gauge.is_averaged:
-            starts = starts - max(min(gauge.step, HOUR), SECOND)
-        starts, ends = starts[wet] - round(self.before * HOUR), ends[wet] + round(self.after * HOUR)
-        # A row is wet if more spells have begun before its end than have ended by its start.
-        removed = np.searchsorted(starts, series.ends) > np.searchsorted(
-            ends, series.times, "right" if series.is_averaged else "left"
-        )
+        variable = next((name for name in GAUGES if conditions.has(name)), GAUGES[0])
+        unknown = np.isnan(_condition(conditions, variable, series))
+        removed = near_rain(conditions, series.times, series.ends, self.before, self.after)
         return removed, unknown & ~removed
 
 

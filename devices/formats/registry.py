@@ -1,51 +1,34 @@
-"""The formats that Fluxvan reads. The first to recognise a file reads it."""
+"""The formats that Fluxvan reads, by module. The first to recognise a file reads it; tables are tried last."""
 
-from devices.formats import (
-    aeris,
-    ameriflux,
-    asos,
-    eddypro,
-    eddypro_biomet,
-    fluxnet,
-    gill,
-    gpx,
-    lgr,
-    li7500,
-    li7810,
-    licor_8x0,
-    nmea,
-    picarro,
-    plain_table,
-    recording,
-    toa5,
-    tob,
-    traffic_transposed,
-    wxt,
-)
+from importlib import import_module
 
-TEXT_FORMATS = (
-    tob.TOB1,
-    tob.TOB3,
-    recording.FORMAT,
-    gpx.FORMAT,
-    nmea.FORMAT,
-    wxt.FORMAT,
-    gill.FORMAT,
-    traffic_transposed.FORMAT,
+from devices.files.text_format import TextFormat
+from devices.tables.table_format import TableFormat
+
+_MODULES = (
+    "tob",
+    "recording",
+    "gpx",
+    "nmea",
+    "wxt",
+    "gill",
+    "traffic_transposed",
+    "picarro",
+    "lgr",
+    "li7500",
+    "li7810",
+    "aeris",
+    "asos",
+    "toa5",
+    "eddypro",
+    "eddypro_biomet",
+    "fluxnet",
+    "ameriflux",
+    "licor_8x0",
+    "plain_table",  # it takes any table
 )
-TABLE_FORMATS = (
-    picarro.FORMAT,
-    lgr.FORMAT,
-    li7500.FORMAT,
-    li7810.FORMAT,
-    aeris.FORMAT,
-    asos.FORMAT,
-    toa5.FORMAT,
-    eddypro.FORMAT,
-    eddypro_biomet.FORMAT,
-    fluxnet.FORMAT,
-    ameriflux.FORMAT,
-    licor_8x0.FORMAT,
-    plain_table.FORMAT,
-)
+_DEFINED = [item for name in _MODULES for item in vars(import_module(f"devices.formats.{name}")).values()]
+
+TEXT_FORMATS = [item for item in _DEFINED if isinstance(item, TextFormat)]
+TABLE_FORMATS = [item for item in _DEFINED if isinstance(item, TableFormat)]
 TITLES = {one.name: one.title for one in TEXT_FORMATS} | {one.name: one.title for one in TABLE_FORMATS}

@@ -1,24 +1,24 @@
 """The protocols that Fluxvan records."""
 
+from importlib import import_module
+
 from core.campaign import DERIVED, Source
 from core.errors import FluxvanError
 from core.wording import suggestion
 from devices.formats.registry import TITLES
 from devices.live.instrument import Instrument
-from devices.protocols import delimited, followed_file, gill, lgr, li840, li7500, nmea, picarro, wxt
 from devices.protocols.protocol import Decoder, Protocol
 
-PROTOCOLS = {
-    module.PROTOCOL.name: module.PROTOCOL
-    for module in (li840, nmea, wxt, picarro, li7500, gill, lgr, delimited, followed_file)
+_MODULES = ("li840", "nmea", "wxt", "picarro", "li7500", "gill", "lgr", "delimited", "followed_file")
+PROTOCOLS: dict[str, Protocol] = {
+    one.name: one for one in (import_module(f"devices.protocols.{name}").PROTOCOL for name in _MODULES)
 }
 
 
 def find_protocol(name: str) -> Protocol:
     if name not in PROTOCOLS:
         raise FluxvanError(f"There is no protocol {name!r}. {suggestion(name, PROTOCOLS)}")
-    protocol: Protocol = PROTOCOLS[name]
-    return protocol
+    return PROTOCOLS[name]
 
 
 def decoder_for(instrument: Instrument) -> Decoder:
@@ -30,5 +30,5 @@ def source_title(source: Source) -> str:
     if source.kind == "recording" and source.format in PROTOCOLS:
         return f"{find_protocol(source.format).title}, recorded"
     if source.kind == DERIVED:
-        return "Computed by an analysis"
+        return f"{source.name}, computed"
     return TITLES.get(source.format, source.format)

@@ -34,7 +34,6 @@ class Simulator(threading.Thread):
         self._readings = readings.reindex(columns=["time", *VARIABLES]).reset_index(drop=True)
         self._pauses = (readings["time"].diff().fillna(0).clip(0, _LONGEST_PAUSE) / SECOND / speed).tolist()
         self.hung = False  # it keeps its connection, but neither sends nor answers
-        self.rows_played = 0
         self.played_out = threading.Event()
         self._stopping = threading.Event()
         self._lock = threading.Lock()
@@ -80,7 +79,6 @@ class Simulator(threading.Thread):
                     lines += self.twin.answer(command.decode(errors="replace").strip(), row) if command.strip() else []
                 if lines and not self.hung:
                     self.outlet.write("".join(line + self.twin.ending for line in lines).encode())
-            self.rows_played += played
             if schedule and upcoming is None:
                 self.played_out.set()
             self._stopping.wait(0 if played == _MOST_AT_ONCE else 0.005)

@@ -30,18 +30,14 @@ class Timeline(pg.PlotWidget):
     def _draw(self) -> None:
         if self._overview is None:
             return
-        lanes: dict[str, list[tuple[int, int]]] = {}
-        for platform in self._overview.platforms:
-            for source in self._overview.sources_in_use(platform):
-                lanes.setdefault(f"{platform.name[:20]} · {source_title(source)}", []).extend(source.spans)
+        lanes = self._overview.spans_by(source_title)
         self.clear()
         self.setBackground(theme.colours.surface)
         style_axes(self.plotItem)
         self._axis.zone, colour = self._overview.details.zone, theme.colours.accent
         for lane, spans in enumerate(lanes.values()):
             starts, ends = ([span[edge] / SECOND for span in spans] for edge in (0, 1))
-            if spans:
-                self.addItem(pg.BarGraphItem(x0=starts, x1=ends, y=-lane, height=0.55, brush=colour, pen=colour))
+            self.addItem(pg.BarGraphItem(x0=starts, x1=ends, y=-lane, height=0.55, brush=colour, pen=colour))
         left = self.plotItem.getAxis("left")
         left.setTicks([[(-lane, name) for lane, name in enumerate(lanes)]])
         left.setStyle(tickLength=0, tickTextOffset=8)

@@ -73,7 +73,21 @@ def test_in_chromium_the_map_works_and_nothing_is_requested(ran, request):
 
 def test_a_pdf_has_its_parts_in_order_and_users_text_as_typed(ran):
     ran.ok("note", ran.campaign, f"{NASTY}\x07 Ångström 北京")
-    ran.ok("calibrate", ran.campaign, "--platform", "van", "--variable", "co2", "--point", 0, 2, "--at", "2024-06-18 20:00", "--reason", "zero gas")
+    ran.ok(
+        "calibrate",
+        ran.campaign,
+        "--platform",
+        "van",
+        "--variable",
+        "co2",
+        "--point",
+        0,
+        2,
+        "--at",
+        "2024-06-18 20:00",
+        "--reason",
+        "zero gas",
+    )
     Image.new("RGB", (300, 100), "red").save(logo := ran.folder / "logo.jpg")
     ran.ok("report", ran.campaign, out := ran.folder / "r.pdf", "--authors", "Équipe 서울", "--logo", logo)
     text, listed = text_of(out), ran.json("list", ran.campaign)
@@ -87,8 +101,6 @@ def test_a_pdf_has_its_parts_in_order_and_users_text_as_typed(ran):
     ]
     assert text.index("Findings") < text.index("11.3") < text.index("Contents")
     assert text.rindex("Data coverage") < text.index("To keep in mind") < text.index("References") < text.index("SHA")
-", 0, text.rindex("Provenance
-") + 11))[1:3] == chapters[1:3]
     for words in (
         *chapters,
         "Équipe 서울",

@@ -1,8 +1,9 @@
 import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
-from PySide6.QtGui import QDropEvent
+from PySide6.QtGui import QAction, QDropEvent
 from PySide6.QtWidgets import QFileDialog, QWidget
 
+from gui.dialogs.campaign import NewCampaignDialog
 from gui.window import MainWindow
 
 
@@ -19,10 +20,32 @@ class User:
         self.qtbot.wait(1)
         self.qtbot.waitUntil(lambda: not self.window.session.jobs.busy, timeout=120_000)
 
-    def click(self, widget):
-        assert widget.isVisible() and widget.isEnabled()
-        self.qtbot.mouseClick(widget, Qt.MouseButton.LeftButton)
+    def until(self, holds):
+        self.qtbot.waitUntil(holds, timeout=40_000)
+
+    def click(self, target):
+        """A widget, or an entry of a menu."""
+        assert target.isVisible() and target.isEnabled()
+        target.trigger() if isinstance(target, QAction) else self.qtbot.mouseClick(target, Qt.MouseButton.LeftButton)
         self.wait()
+
+    def menu(self, words):
+        return next(one for one in self.window.findChildren(QAction) if words in one.text().replace("&", ""))
+
+    def enter(self, box, text):
+        self.type(box.lineEdit(), text)
+        box.lineEdit().editingFinished.emit()
+        self.wait()
+
+    def new_campaign(self, folder, zone="UTC"):
+        if not any(one.isVisible() for one in self.window.findChildren(NewCampaignDialog)):
+            self.click(self.window.welcome.new_button)
+        dialog = self.dialog(NewCampaignDialog)
+        self.type(dialog.name, "test")
+        self.type(dialog.folder, str(folder))
+        dialog.zone.setEditText(zone)
+        self.click(dialog.confirm)
+        return dialog
 
     def find(self, name, parent=None):
         return next(one for one in (parent or self.window).findChildren(QWidget, name) if one.isVisible())

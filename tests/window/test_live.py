@@ -1,4 +1,4 @@
-"""A field day on the Live page, with simulated instruments."""
+"""The Live page, with simulated instruments."""
 
 import numpy as np
 import pytest
@@ -36,7 +36,7 @@ def live(user, cli, sirens):
         user.wait()
 
 
-def test_a_field_day(user, cli, live, sirens):
+def test_a_practice_day(user, cli, live, sirens):
     until = user.qtbot.waitUntil
     user.click(live.simulate_button)
     user.click(live.record_button)

@@ -52,7 +52,7 @@ def test_a_stretch_is_flagged_listed_and_undone(user, review):
     user.type(dialog.reason, "behind a bus")
     apply(user, dialog)
     assert len(review.traces.traces[0].flagged) == pytest.approx(600, abs=15)  # a pixel is 7 s
-    assert user.window.session.overview.is_out_of_date(user.window.session.overview.runs[0])
+    assert user.window.session.overview.is_out_of_date(user.window.session.overview.latest_runs()[0])
     user.click(review.bar.edits)
     assert review.edit_list.table.topLevelItem(0).text(5) == "behind a bus"
     user.click(review.bar.undo)
@@ -141,8 +141,7 @@ def test_merging_from_the_menu(user, cli, demo, monkeypatch):
     cli.new(road="station")
     user.drop(cli.campaign)
     monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(demo), ""))
-    next(one for one in user.window._needs_campaign if "Merge" in one.text()).trigger()
-    user.wait()
+    user.click(user.menu("Merge"))
     assert [one.name for one in user.window.session.overview.platforms] == [
         "road",
         "van",

@@ -1,0 +1,68 @@
+"""A campaign of each released format opens whole. Its .json was written by the release that wrote it."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from app import campaigns
+from core import edits
+from core.analysis.registry import ANALYSES
+from db.migrations import current_version
+from tests.released.contents import contents
+
+FOLDER = Path(__file__).parent
+
+
+def assert_holds(found, expected, where=""):
+    """A later release may know more, but nothing less and nothing else."""
+    if isinstance(expected, dict):
+        for name, value in expected.items():
+            assert_holds(found[name], value, f"{where}/{name}")
+    elif isinstance(expected, list):
+        assert len(found) == len(expected), where
+        for place, pair in enumerate(zip(found, expected, strict=True)):
+            assert_holds(*pair, f"{where}/{place}")
+    else:
+        assert found == expected, where
+
+
+@pytest.fixture(params=range(1, current_version() + 1))
+def released(request, cli):
+    shutil.copy(original := FOLDER / f"format-{request.param}.fluxvan", cli.campaign)
+    return json.loads(original.with_suffix(".json").read_text(encoding="utf-8"))
+
+
+def test_it_opens_whole(cli, released):
+    assert "whole" in cli.ok("check", cli.campaign)
+    assert_holds(contents(cli.campaign), released)
+
+
+def test_its_runs_can_be_reported_and_its_work_can_go_on(cli, released):
+    cli.ok("report", cli.campaign, cli.folder / "report.html")
+    page = (cli.folder / "report.html").read_text(encoding="utf-8")
+    assert page.count("<figure>") > sum(len(result["figures"].split()) for result in released["results"])
+    cli.ok("export", cli.campaign, cli.folder / "week.tif", "--run", 7, "--layer", "total@2024-03-11")
+    cli.ok("undo", cli.campaign)
+    assert not any(run["out_of_date"] for run in cli.json("list", cli.campaign)["runs"])
+    assert "fails" not in cli.call("check", cli.campaign, "--rerun")[1], "their settings are still understood"
+
+
+def test_the_newest_has_every_kind_of_content(cli):
+    overview = campaigns.overview(shutil.copy(FOLDER / f"format-{current_version()}.fluxvan", cli.campaign))
+    kinds = {
+        edits.LAG,
+        edits.CLOCK,
+        edits.CALIBRATION,
+        edits.OFFSET,
+        edits.FLAG,
+        edits.FILTER,
+        edits.LEAVE_OUT,
+        edits.ROUNDS,
+    }
+    assert {edit.kind for edit in overview.edits} == kinds and any(edit.undone for edit in overview.edits)
+    assert {run.analysis for run in overview.runs} == ANALYSES.keys()
+    assert {source.kind for source in overview.sources} == {"file", "recording", "derived"}
+    assert {platform.kind for platform in overview.platforms} == {"mobile", "tower", "station"}
+    assert all(vars(overview).values())

@@ -1,0 +1,87 @@
+"""The manual's links lead somewhere, and its examples work."""
+
+import re
+import sys
+from types import ModuleType
+
+import pytest
+
+from core.analysis import registry
+from core.analysis.plain_words import in_plain_words
+from devices.formats.registry import TABLE_FORMATS, TITLES
+from devices.protocols.registry import PROTOCOLS
+from tests.support import ROOT, means
+from tests.towers import half_hours
+
+PAGES = {page: page.read_text(encoding="utf-8") for page in (ROOT / "README.md", *(ROOT / "docs").glob("*.md"))}
+
+
+def test_every_link_has_its_page_and_heading_and_every_page_is_listed():
+    for page, text in PAGES.items():
+        for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
+            target = (page.parent / name).resolve() if name else page
+            assert target.exists(), f"{page.name}: {name}"
+            headings = re.findall(r"^#+ (.*)", PAGES.get(target, ""), re.MULTILINE)
+            assert not anchor or anchor in [
+                re.sub(r"[^\w -]", "", one).lower().replace(" ", "-") for one in headings
+            ], anchor
+        assert page.name == "README.md" or f"({page.name})" in PAGES[ROOT / "docs/README.md"]
+
+
+def test_every_format_and_protocol_is_described():
+    assert all(f"`{name}`" in PAGES[ROOT / "docs/formats.md"] for name in TITLES)
+    assert all(f"`{name}`" in PAGES[ROOT / "docs/recording.md"] for name in PROTOCOLS)
+
+
+@pytest.fixture
+def example():
+    """A module from the architecture page, with the imports that it leaves out."""
+
+    def load(number, *imports):
+        module = ModuleType("example")
+        code = re.findall(r"```python\n(.*?)```", PAGES[ROOT / "docs/architecture.md"], re.DOTALL)[number]
+        exec("".join(f"from {name} import *\n" for name in imports) + code, vars(module))
+        return module
+
+    return load
+
+
+def test_a_format_is_one_module_and_one_line(cli, example, monkeypatch):
+    module = example(0, "devices.formats.eddypro")
+    monkeypatch.setattr("devices.reading.TABLE_FORMATS", [module.FORMAT, *TABLE_FORMATS])
+    monkeypatch.setitem(TITLES, "acme", module.FORMAT.title)
+    found = cli.inspect("time,CO2d,Tair\n2024-05-13 10:00:00,420,293.15\n")
+    assert (found["format"], means(found)) == ("acme", {"co2": 420, "air_temperature": 293.15})
+
+
+def test_an_analysis_is_one_module_and_one_line(cli, example, monkeypatch):
+    shared = "analysis.contract", "analysis.needs", "analysis.result", "flux_filters", "analysis.settings", "progress"
+    monkeypatch.setitem(sys.modules, "mean.analysis", example(1, *(f"core.{name}" for name in shared)))
+    monkeypatch.setitem(registry.ANALYSES, "mean", "mean")
+    cli.new(tower="tower")
+    assert cli.json("needs", cli.campaign)["mean"]["state"] == "lacking"
+    cli.load("tower", half_hours(3, co2_flux=[-9, 4, 6]))
+    assert cli.json("needs", cli.campaign)["mean"]["state"] == "ready"
+    assert cli.run("lowest=0", analysis="mean")["values"]["mean"]["value"] == 5
+    cli.run(analysis="mean")
+    assert re.search(r"Lowest flux +0 .* -50 .*\nMean flux +5.00 +0.333 +-4.67", cli.ok("compare", cli.campaign, 1, 2))
+    cli.ok("report", cli.campaign, cli.folder / "report.pdf")
+
+
+@pytest.mark.parametrize(
+    ("note", "plain"),
+    [
+        (
+            "It has no co2_flux_error (errors.default_error).",
+            "It has no random error of the CO₂ flux (“Priors and errors: Error of an hour”).",
+        ),
+        ("Raise sampling.steps.", "Raise “Sampling: Steps of each”."),
+        (
+            "It is widened (radius), as the radius is small.",
+            "It is widened (“A footprint reaches”), as the radius is small.",
+        ),
+        ("co2_flux.csv and raw/co2_flux are my_files.", "co2_flux.csv and raw/co2_flux are my_files."),
+    ],
+)
+def test_notes_name_settings_and_variables_by_their_labels(note, plain):
+    assert in_plain_words(note, registry.find_analysis("inversion").settings) == plain
