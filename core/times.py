@@ -41,7 +41,6 @@ def readable(time: int | None, zone: tzinfo, seconds: bool = False) -> str:
     return to_datetime(time, zone).strftime("%Y-%m-%d %H:%M:%S" if seconds else "%Y-%m-%d %H:%M")
 
 
-@cache
 def parse_time(text: str, zone: tzinfo) -> int:
     """A typed time, in `zone` unless it states its offset."""
     try:
@@ -69,6 +68,7 @@ def zone_names() -> list[str]:
     return sorted(files("tzdata").joinpath("zones").read_text(encoding="utf-8").split())
 
 
+@cache
 def parse_zone(text: str) -> tzinfo:
     """An IANA name such as Asia/Kolkata, or a fixed offset such as +05:30."""
     name = text.strip()

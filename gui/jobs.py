@@ -1,6 +1,7 @@
 """Work off the GUI thread, with progress, Cancel, and one path each for success and failure."""
 
 import gc
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -14,6 +15,9 @@ from core.errors import Cancelled
 from core.progress import Progress
 
 _PROGRESS_INTERVAL = 0.05  # s
+# A paint lets go of Python's lock hundreds of times, and each time waits this long for a busy worker.
+_TURN = 0.0002  # s
+_MANY_MODULES = 30
 
 
 @dataclass(eq=False)
@@ -41,8 +45,10 @@ class Jobs(QObject):
         self._ended.connect(self._deliver)
         # Python collects garbage on whichever thread is running, but Qt objects may die only on their own.
         gc.disable()
+        sys.setswitchinterval(_TURN)
+        self._modules = 0
         self._collector = QTimer(self, interval=500)
-        self._collector.timeout.connect(_collect_garbage)
+        self._collector.timeout.connect(self._collect_garbage)
         self._collector.start()
 
     @property
@@ -114,10 +120,11 @@ class Jobs(QObject):
         finally:
             self.busy_changed.emit(self.busy)
 
-
-def _collect_garbage() -> None:
-    due = [
-        age for age, (count, limit) in enumerate(zip(gc.get_count(), gc.get_threshold(), strict=True)) if count > limit
-    ]
-    if due:
-        gc.collect(max(due))
+    def _collect_garbage(self) -> None:
+        if len(sys.modules) > self._modules + _MANY_MODULES:
+            # Libraries stay for good, and searching them for garbage would hold the window for a tenth of a second.
+            self._modules = len(sys.modules)
+            gc.freeze()
+        due = [age for age, count in enumerate(gc.get_count()) if count > gc.get_threshold()[age]]
+        if due:
+            gc.collect(max(due))

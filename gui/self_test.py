@@ -40,6 +40,7 @@ def paint_window(campaign: Path) -> str:
         step()
         deadline = time.monotonic() + _PATIENCE
         for _ in range(3):  # a finished job may start another
+            time.sleep(0.01)
             application.processEvents()
             while window.session.jobs.busy and time.monotonic() < deadline:
                 time.sleep(0.01)

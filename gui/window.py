@@ -3,14 +3,13 @@
 import sys
 from collections.abc import Callable
 from functools import partial
-from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
 from platformdirs import user_documents_path
 from PySide6.QtCore import QEvent, QObject, QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QCloseEvent, QDragEnterEvent, QDropEvent, QFileOpenEvent, QKeySequence
-from PySide6.QtWidgets import QApplication, QListWidgetItem, QMainWindow, QMenu, QMessageBox, QStackedWidget
+from PySide6.QtWidgets import QApplication, QListWidgetItem, QMainWindow, QMenu, QMessageBox
 
 from app.error_log import log_path, read_log
 from core.progress import Progress
@@ -18,6 +17,7 @@ from core.version import __version__
 from gui.base_map_choice import base_map_choice
 from gui.help import CONTENTS, ManualWindow, TextWindow
 from gui.pages.page import Page
+from gui.pages.stack import PAGES, PageStack
 from gui.pages.welcome import Welcome
 from gui.safekeeping import Safekeeping
 from gui.session import Session, recent_campaigns
@@ -30,8 +30,6 @@ if TYPE_CHECKING:
     from gui.pages.live import LivePage
     from gui.pages.report import ReportPage
 
-# Each has a module of that name with a class such as ReviewPage, built when first shown.
-PAGES = ("campaign", "live", "review", "analyses", "report")
 _WHILE_RECORDING = ("live", "review")  # the others change the campaign, or open dialogs that block the window
 
 
@@ -44,8 +42,7 @@ class MainWindow(QMainWindow):
         theme.apply()
         self.setWindowIcon(icon("fluxvan"))
         self.session = Session(self)
-        self.banner, self.work_bar, self._stack = Banner(), WorkBar(self.session.jobs), QStackedWidget()
-        self._pages: dict[str, Page] = {}
+        self.banner, self.work_bar = Banner(), WorkBar(self.session.jobs)
         self._needs_campaign: list[QAction] = []
         self._not_while_recording: list[QAction] = []
         self.quit_question: QMessageBox | None = None
@@ -53,7 +50,7 @@ class MainWindow(QMainWindow):
         self.safekeeping = Safekeeping(self, self.session)
 
         self.welcome = Welcome(self.new_campaign, self.choose_campaign, self.open_demo, self.open_campaign)
-        self._stack.addWidget(self.welcome)
+        self._stack = PageStack(self.session, self.welcome)
         self.page_list = item_list()
         self.page_list.setIconSize(QSize(20, 20))
         for name in PAGES:
@@ -148,8 +145,9 @@ class MainWindow(QMainWindow):
         ).show()
 
     def _show_summary(self) -> None:
+        page = cast("ReportPage", self.page("report"))
         self.show_page("report")
-        cast("ReportPage", self.page("report")).show_latest_day()
+        page.show_latest_day()
 
     def _list_recent(self) -> None:
         self._recent.clear()
@@ -159,10 +157,7 @@ class MainWindow(QMainWindow):
             self._recent.addAction("None yet").setEnabled(False)
 
     def page(self, name: str) -> Page:
-        if name not in self._pages:
-            self._pages[name] = getattr(import_module(f"gui.pages.{name}"), f"{name.capitalize()}Page")(self.session)
-            self._stack.addWidget(self._pages[name])
-        return self._pages[name]
+        return self._stack.page(name)
 
     def _live_page(self) -> "LivePage":
         return cast("LivePage", self.page("live"))
@@ -194,16 +189,11 @@ class MainWindow(QMainWindow):
     def show_page(self, name: str) -> None:
         if self.session.is_recording and name not in _WHILE_RECORDING:
             return
-        self._stack.setCurrentWidget(self.page(name))
         self.page_list.setCurrentRow(PAGES.index(name))
+        self._stack.show_page(name)
 
     def _start_afresh(self) -> None:
-        self._stack.setCurrentWidget(self.welcome)
-        while self._pages:
-            page = self._pages.popitem()[1]
-            page.release()
-            self._stack.removeWidget(page)
-            page.deleteLater()
+        self._stack.close_pages()
         for action in self._needs_campaign:
             action.setEnabled(True)
         self.banner.hide()
@@ -306,6 +296,5 @@ class MainWindow(QMainWindow):
                 return event.ignore()
         self.safekeeping.timer.stop()
         self.session.jobs.shut_down()
-        for page in self._pages.values():
-            page.release()
+        self._stack.release()
         event.accept()

@@ -4,6 +4,7 @@ import types
 import typing
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
@@ -85,6 +86,7 @@ def _describe_field(key: str, field: FieldInfo) -> SettingInfo:
     )
 
 
+@cache
 def describe(model: type[Settings], prefix: str = "") -> tuple[SettingInfo, ...]:
     return tuple(_describe_field(prefix + name, field) for name, field in model.model_fields.items())
 
@@ -94,8 +96,13 @@ def leaves(infos: tuple[SettingInfo, ...]) -> Iterator[SettingInfo]:
         yield from leaves(info.children) if info.children else [info]
 
 
+@cache
+def _by_key(model: type[Settings]) -> dict[str, SettingInfo]:
+    return {info.key: info for info in leaves(describe(model))}
+
+
 def _find(model: type[Settings], key: str) -> SettingInfo:
-    known = {info.key: info for info in leaves(describe(model))}
+    known = _by_key(model)
     general = ".".join("N" if part.isdecimal() else part for part in key.split("."))
     if general not in known or "N" in key.split("."):
         raise SettingsProblem(f"There is no setting {key!r}. {suggestion(key, known)}")

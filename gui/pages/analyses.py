@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QLineEdit, QListWidgetItem, QStackedWidget
 
@@ -76,6 +76,7 @@ class AnalysesPage(Page):
         self.setLayout(row(side, (self._results, 1), margin=MARGIN, spacing=18))
         self._shown: int | None = None
         self._running = False
+        QTimer.singleShot(30, self, lambda: self.form)  # built in a turn of its own
         self.choice.currentIndexChanged.connect(self.refresh)
         self.runs.currentItemChanged.connect(self._run_chosen)
 

@@ -1,7 +1,7 @@
 """The Review page: traces and route, linked by a cursor, with the tools that correct them."""
 
 import numpy as np
-from PySide6.QtCore import QPointF
+from PySide6.QtCore import QPointF, QTimer
 from PySide6.QtWidgets import QCheckBox, QMenu, QStackedWidget
 
 from app.loading import Traces, load_traces
@@ -23,6 +23,7 @@ from gui.widgets.traces import TraceStack
 
 _REACH = 25  # px from the mouse to the fix that it points at
 _MOST_ON_THE_MAP = 60_000  # readings; the map shows means, which an even sample of them gives as well
+_USUAL_TRACES = 3
 _CLICK = 4  # px; a shorter drag clears the selection
 
 
@@ -79,6 +80,7 @@ class ReviewPage(Page):
         self.bar.edits.toggled.connect(self.edit_list.setVisible)
         self.bar.dialog_wanted.connect(self._open_dialog)
         self.bar.select.toggled.connect(self._set_selecting)
+        QTimer.singleShot(30, self, self._make_plots)
         self._drags = Drag(self.traces), Drag(self.map)
         self._drags[0].moved.connect(self._select_stretch)
         self._drags[1].moved.connect(self._select_area)
@@ -131,6 +133,11 @@ class ReviewPage(Page):
         self.edit_list.refresh()
         if platforms:
             self._load()
+
+    def _make_plots(self) -> None:
+        """In a turn of their own, while the first series load."""
+        if not self.traces.traces:
+            self.traces.make_plots(_USUAL_TRACES)
 
     def _load(self) -> None:
         path, name = self.session.path, self.platform_box.currentData()

@@ -11,6 +11,11 @@ from gui.theme import theme
 _GAP, _WIDEST, _A4 = 12, 900, 297 / 210
 
 
+@lru_cache(4)
+def _unpacked(png: bytes) -> QImage:
+    return QImage.fromData(png)
+
+
 class PagesView(QAbstractScrollArea):
     def __init__(self) -> None:
         super().__init__()
@@ -18,7 +23,6 @@ class PagesView(QAbstractScrollArea):
         self.verticalScrollBar().setSingleStep(40)
         self.pages: list[bytes] = []
         self.note = ""
-        self._image = lru_cache(4)(QImage.fromData)
 
     @property
     def page_width(self) -> int:
@@ -49,6 +53,4 @@ class PagesView(QAbstractScrollArea):
             painter.drawText(view.rect(), Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, self.note)
             for number in range(top // self._pitch, min((top + view.height()) // self._pitch + 1, len(self.pages))):
                 left, down = (view.width() - self.page_width) // 2, number * self._pitch + _GAP - top
-                painter.drawImage(
-                    QRect(left, down, self.page_width, self._pitch - _GAP), self._image(self.pages[number])
-                )
+                painter.drawImage(QRect(left, down, self.page_width, self._pitch - _GAP), _unpacked(self.pages[number]))

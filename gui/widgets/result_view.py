@@ -1,5 +1,6 @@
 """Any analysis's result: headline values, map, figures, tables and notes."""
 
+import time
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
@@ -9,12 +10,12 @@ from PySide6.QtWidgets import QMenu, QTabWidget, QWidget
 
 from app import exporting
 from app.running import LoadedRun
-from core.analysis.plain_words import in_plain_words
 from core.analysis.registry import find_analysis
+from core.analysis.result import Chart
 from core.maps.layers import GridLayer, Layer, LineLayer, PointLayer
+from core.progress import Progress
 from core.times import readable
 from core.wording import counted, number
-from gui.messages import for_window
 from gui.session import Session
 from gui.widgets.basics import (
     STRETCH,
@@ -23,19 +24,24 @@ from gui.widgets.basics import (
     column,
     combo,
     fill_combo,
-    grid,
     label,
     panel,
     row,
-    scrolling,
     show_text,
 )
 from gui.widgets.file_choice import ask_to_save
+from gui.widgets.findings_view import FindingsView
 from gui.widgets.map_view import MapView
 from gui.widgets.picture import Picture
 from gui.widgets.table_view import TableView
 
 _SHORT_UNIT = 14  # characters; a longer one goes below its number
+
+
+def _drawn(loaded: LoadedRun, chart: Chart, progress: Progress) -> QImage:
+    time.sleep(0.08)  # the page paints first, which takes thrice as long beside matplotlib
+    progress(-1, f"Drawing: {chart.title}")  # stops here if another figure has been chosen meanwhile
+    return QImage.fromData(exporting.draw_chart(loaded, chart, width=1800))
 
 
 class ResultView(QWidget):
@@ -48,7 +54,7 @@ class ResultView(QWidget):
         self.layer_box, self.figure_box, self.table_box = (combo(width=30) for _ in range(3))
         self.span_box = combo(width=20)
         self.map, self.picture, self.table = MapView(), Picture(), TableView()
-        self._caption, self._summary = label(role="quiet", wrap=True), column(margin=10, spacing=6)
+        self._caption, self.findings = label(role="quiet", wrap=True), FindingsView()
         self._grid: GridLayer | None = None
         self._layers: dict[str, Layer] = {}
         self._is_shown = False
@@ -63,7 +69,7 @@ class ResultView(QWidget):
         self._figure_tab = self._add_tab("Figures", figure, self._export_figure, self.figure_box, STRETCH)
         every_table = button("Export all…", lambda: self._export("table", None, [".xlsx"]), name="export_workbook")
         self._table_tab = self._add_tab("Tables", self.table, self._export_table, self.table_box, STRETCH, every_table)
-        self._summary_tab = self.tabs.addTab(scrolling(panel(self._summary)), "Findings and notes")
+        self._summary_tab = self.tabs.addTab(self.findings, "Findings and notes")
         self.setLayout(column(row(self.title, STRETCH, self.notice), self._cards, (self.tabs, 1)))
 
         self.layer_box.currentIndexChanged.connect(self._show_layer)
@@ -129,7 +135,7 @@ class ResultView(QWidget):
         fill_combo(self.figure_box, [(chart.title, chart.name) for chart in result.charts])
         tables = [(f"{table.title} ({counted(len(table.rows), 'row')})", name) for name, table in result.tables.items()]
         fill_combo(self.table_box, tables)
-        self._write_summary()
+        self.tabs.setTabText(self._summary_tab, f"Findings and {counted(len(result.warnings), 'note')}")
         for tab, box in (
             (self._map_tab, self.layer_box),
             (self._figure_tab, self.figure_box),
@@ -149,31 +155,6 @@ class ResultView(QWidget):
     def mark(self, out_of_date: bool) -> None:
         marks = ["Simulated data"] * self.loaded.run.simulated + ["Out of date: an input has changed"] * out_of_date
         show_text(self.notice, " · ".join(marks))
-
-    def _write_summary(self) -> None:
-        result, model = self.loaded.scene.result, find_analysis(self.loaded.run.analysis).settings
-        self.tabs.setTabText(self._summary_tab, f"Findings and {counted(len(result.warnings), 'note')}")
-        clear(self._summary)
-        for heading, sentences in (("Findings", result.findings), ("To keep in mind", result.warnings)):
-            if sentences:
-                self._summary.addWidget(label(heading, "heading"))
-                self._summary.addWidget(
-                    label("\n".join(f"•  {in_plain_words(for_window(one), model)}" for one in sentences), wrap=True)
-                )
-        values = grid(18, 3)
-        for index, value in enumerate(result.values.values()):
-            values.addWidget(label(value.label), index, 0)
-            values.addWidget(label(f"{value.text} {value.unit}"), index, 1)
-        values.setColumnStretch(1, 1)
-        self._summary.addLayout(
-            column(
-                label("Values", "heading"),
-                values,
-                label("Method", "heading"),
-                label(in_plain_words(result.method, model), wrap=True),
-                STRETCH,
-            )
-        )
 
     def _show_span(self) -> None:
         loaded, span = self.loaded, self.span_box.currentData()
@@ -205,11 +186,13 @@ class ResultView(QWidget):
             )
 
     def _fill_tab(self) -> None:
-        """Figures and tables are made only when their tab shows."""
+        """A tab is filled only when it shows."""
         if not self._is_shown:
             return
         loaded, result = self.loaded, self.loaded.scene.result
-        if self.tabs.currentIndex() == self._table_tab and self.table_box.count():
+        if self.tabs.currentIndex() == self._summary_tab:
+            self.findings.show_result(result, find_analysis(loaded.run.analysis).settings)
+        elif self.tabs.currentIndex() == self._table_tab and self.table_box.count():
             self.table.show_table(result.tables[self.table_box.currentData()], loaded.scene.zone)
         elif self.tabs.currentIndex() == self._figure_tab and self.figure_box.count():
             chart = result.charts[self.figure_box.currentIndex()]
@@ -217,7 +200,7 @@ class ResultView(QWidget):
             self.picture.show_image(QImage())
             self.session.read(
                 f"Drawing: {chart.title}",
-                lambda _: QImage.fromData(exporting.draw_chart(loaded, chart, width=1800)),
+                partial(_drawn, loaded, chart),
                 self.picture.show_image,
                 "figure",
             )

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, cast
 
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QVBoxLayout, QWidget
 
 from core.analysis.choice_names import CHOICE_NAMES
@@ -25,6 +26,10 @@ from gui.widgets.basics import (
 )
 
 _NAMES = FORMULAS | CHOICE_NAMES
+
+
+def _any_changed(infos: Iterable[SettingInfo], values: Mapping[str, Any]) -> bool:
+    return any(as_text(values.get(info.name, info.default)) != as_text(info.default) for info in infos)
 
 
 class _Fields(QWidget):
@@ -87,9 +92,30 @@ class _Fields(QWidget):
                 editor.setCurrentIndex(max(editor.findData(value), 0))
             elif isinstance(editor, QLineEdit):
                 editor.setText(as_text(value))
-        return any(
-            as_text(values.get(name, info.default)) != as_text(info.default) for name, info in self.infos.items()
-        )
+        return _any_changed(self.infos.values(), values)
+
+
+class _WhenShown(QWidget):
+    """A group whose editors are made only once it is unfolded. A form may have a hundred."""
+
+    def __init__(self, info: SettingInfo) -> None:
+        super().__init__()
+        self._info, self._values = info, dict[str, Any]()
+        self._group: _Group | None = None
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if self._group is None:
+            self._group = _Group(self._info.children, help=self._info.help)
+            self._group.set_values(self._values)
+            self.setLayout(column(self._group))
+            self._group.show()
+
+    def values(self) -> dict[str, Any]:
+        return self._group.values() if self._group else self._values
+
+    def set_values(self, values: Mapping[str, Any]) -> bool:
+        self._values = dict(values)
+        return self._group.set_values(values) if self._group else _any_changed(self._info.children, values)
 
 
 class _Group(QWidget):
@@ -100,13 +126,13 @@ class _Group(QWidget):
         plain = [info for info in infos if not info.children]
         main = [info for info in plain if info.main] or plain
         self._main = _Fields(main, pickers)
-        self._groups: dict[str, tuple[Fold, _Group | _NumberedGroups, SettingInfo]] = {}
+        self._groups: dict[str, tuple[Fold, _WhenShown | _NumberedGroups, SettingInfo]] = {}
         self._others: tuple[Fold, _Fields] | None = None
         layout = column(*([label(help, "quiet", wrap=True)] if help else []), self._main, spacing=3)
         for info in infos:
             if info.children:
                 numbered = info.kind == "numbered groups"
-                group = _NumberedGroups(info) if numbered else _Group(info.children, help=info.help)
+                group = _NumberedGroups(info) if numbered else _WhenShown(info)
                 self._groups[info.name] = (
                     Fold("Typed for single rounds" if numbered else info.label, group),
                     group,

@@ -22,13 +22,10 @@ from gui.widgets.time_axis import TimeAxis, style_axes
 class Trace:
     """One series in one plot. Flagged values show as crosses, held at the edge if they are off the scale."""
 
-    def __init__(self, plot: pg.PlotItem, series: Series, raw: Series | None = None) -> None:
-        colours, variable = theme.colours, VARIABLES[series.variable]
-        self.plot, self.unit = plot, variable.unit
-        self.title = series_title((series.variable, series.height))
+    def __init__(self, plot: pg.PlotItem) -> None:
+        colours, self.plot = theme.colours, plot
         self.curve = pg.PlotCurveItem(pen=colours.accent, connect="finite")
         self.raw_curve = pg.PlotCurveItem(pen=colours.faint, connect="finite")
-        self._raw_line = Envelope(raw.middles, raw.values, max(3 * raw.step, 3 * SECOND)) if raw else None
         self.selection = pg.LinearRegionItem(movable=False, brush=QColor(255, 170, 60, 55), pen=colours.mark)
         self.selection.hide()
         self._lone = pg.ScatterPlotItem(size=4, pen=None, brush=colours.accent)
@@ -45,8 +42,15 @@ class Trace:
         plot.showGrid(y=True, alpha=0.25)
         plot.getAxis("left").setWidth(66)
         plot.getAxis("left").setStyle(maxTickLevel=1)
-        plot.setLabel("left", variable.unit or " ")
         style_axes(plot)
+        self.show(Series.empty("co2"))
+
+    def show(self, series: Series, raw: Series | None = None) -> None:
+        self.title, self.unit = series_title((series.variable, series.height)), VARIABLES[series.variable].unit
+        self.plot.setLabel("left", self.unit or " ")
+        self._raw_line = Envelope(raw.middles, raw.values, max(3 * raw.step, 3 * SECOND)) if raw else None
+        self.raw_curve.setData([], [])
+        self.selection.hide()
         self.set_series(series)
 
     def set_series(self, series: Series) -> None:
@@ -103,20 +107,32 @@ class TraceStack(pg.GraphicsLayoutWidget):
         theme.changed.connect(self._restyle)
 
     def _restyle(self) -> None:
+        self.traces = []
         self.show_series(*self._shown)
 
-    def show_series(self, series: Sequence[Series], zone: tzinfo, raw: Sequence[Series] = ()) -> None:
-        self._shown, self.traces = (series, zone, raw), []
+    def make_plots(self, count: int) -> None:
+        """This is slow, so plots are kept for the next series."""
+        self.traces = []
         self.clear()
         self.setBackground(theme.colours.surface)
-        for index, one in enumerate(series):
-            axis = TimeAxis(zone)
-            axis.titled = index == len(series) - 1
+        for index in range(count):
+            axis = TimeAxis()
+            axis.titled = index == count - 1
             axis.setStyle(showValues=axis.titled)
-            plot = self.addPlot(index, 0, axisItems={"bottom": axis})
-            self.traces.append(Trace(plot, one, raw[index].good() if raw else None))
+            plot = self.addPlot(index, 0, axisItems={"bottom": axis}, enableMenu=False)
+            self.traces.append(Trace(plot))
             plot.sigXRangeChanged.connect(self._panned)
             plot.vb.sigResized.connect(self._resized)
+
+    def show_series(self, series: Sequence[Series], zone: tzinfo, raw: Sequence[Series] = ()) -> None:
+        self._shown = series, zone, raw
+        if len(series) != len(self.traces) or not series:
+            self.make_plots(len(series))
+        for index, (trace, one) in enumerate(zip(self.traces, series, strict=True)):
+            axis = trace.plot.getAxis("bottom")
+            axis.zone = zone
+            axis.setRange(*axis.range)
+            trace.show(one, raw[index].good() if raw else None)
         self.set_span(*self.span)
 
     def _resized(self) -> None:

@@ -8,12 +8,15 @@ import subprocess
 import sys
 import tempfile
 import time
+from itertools import pairwise
 from pathlib import Path
 
 
 def visit(window, campaign):
     """Yields each step with its name."""
     from PySide6.QtWidgets import QDialog
+
+    from gui.theme import theme
 
     def close_dialogs():
         for dialog in window.findChildren(QDialog):
@@ -50,6 +53,22 @@ def visit(window, campaign):
     yield "Close it", close_dialogs
     yield "Back up", lambda: window.safekeeping.back_up(at_once=True)
     yield "Go to campaign", lambda: window.show_page("campaign")
+    yield "Open Check", window.safekeeping.check
+    yield "Close it", close_dialogs
+    yield "Open Restore", window.safekeeping.restore
+    yield "Close it", close_dialogs
+    (log := campaign.with_suffix(".csv")).write_text("time,co2\n2024-05-13 10:00:00,420\n")
+    yield "Drop a log", lambda: window.take_files([log])
+    yield "Close it", close_dialogs
+    yield "Go to live again", lambda: window.show_page("live")
+    live = window.page("live")
+    yield "Simulate", live.simulate_button.click
+    yield "Record", live.record_button.click
+    for _ in range(8):
+        yield "Go on recording", lambda: None
+    yield "Stop", live.stop
+    yield "Dark theme", lambda: theme.apply("dark")
+    yield "Light theme", lambda: theme.apply("light")
 
 
 def measure(campaign):
@@ -75,7 +94,7 @@ def measure(campaign):
         ticks[:] = [time.perf_counter()]
         step()
         settle()
-        print(f"{name}\t{1000 * max(b - a for a, b in zip(ticks, ticks[1:], strict=False)):.0f}", flush=True)
+        print(f"{name}\t{1000 * max(b - a for a, b in pairwise(ticks)):.0f}", flush=True)
     window.close()
 
 

@@ -17,8 +17,9 @@ class User:
         self.window.show()
 
     def wait(self):
-        self.qtbot.wait(1)
-        self.qtbot.waitUntil(lambda: not self.window.session.jobs.busy, timeout=120_000)
+        for _ in range(2):  # a page is shown just after the job that loads it, and then starts its own
+            self.qtbot.wait(3)
+            self.qtbot.waitUntil(lambda: not self.window.session.jobs.busy, timeout=120_000)
 
     def until(self, holds):
         self.qtbot.waitUntil(holds, timeout=40_000)

@@ -14,8 +14,8 @@ from core.times import SECOND
 from gui.dialogs.importing import ImportDialog
 from gui.dialogs.platform import PlatformDialog
 from gui.messages import for_window
+from gui.pages.stack import PAGES
 from gui.theme import DARK, theme
-from gui.window import PAGES
 from tests.support import blocks, drive, tower
 from tests.window.painting import pixels_of
 

@@ -1,0 +1,75 @@
+"""The pages of the open campaign. Their libraries load off the GUI thread, and each is built in a turn of its own."""
+
+from functools import partial
+from importlib import import_module
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QStackedWidget, QWidget
+
+from core.progress import Progress
+from gui.pages.page import Page
+from gui.session import Session
+
+# Each has a module of that name with a class such as ReviewPage.
+PAGES = ("campaign", "live", "review", "analyses", "report")
+_BREATH = 120  # ms, for what was just built to settle
+
+
+def _import_pages(names: tuple[str, ...], progress: Progress) -> None:
+    for name in names:
+        import_module(f"gui.pages.{name}")
+
+
+class PageStack(QStackedWidget):
+    def __init__(self, session: Session, welcome: QWidget) -> None:
+        super().__init__()
+        self._session, self._pages, self._wanted = session, dict[str, Page](), PAGES[0]
+        self._all_imported = False
+        self._getting_ready = QTimer(self, singleShot=True, interval=_BREATH)
+        self._getting_ready.timeout.connect(self._get_ready)
+        self.addWidget(welcome)
+
+    def page(self, name: str) -> Page:
+        if name not in self._pages:
+            self._pages[name] = getattr(import_module(f"gui.pages.{name}"), f"{name.capitalize()}Page")(self._session)
+            self.addWidget(self._pages[name])
+        return self._pages[name]
+
+    def show_page(self, name: str) -> None:
+        self._wanted = name
+        if name in self._pages or self._all_imported:
+            self.setCurrentWidget(self.page(name))
+            self._getting_ready.start()
+        else:
+            title = f"Opening {name.capitalize()}"
+            self._session.read(title, partial(_import_pages, (name,)), lambda _: self._build(name), "page")
+
+    def _build(self, name: str) -> None:
+        self.page(name)
+        QTimer.singleShot(1, self, lambda: self.show_page(self._wanted))
+
+    def _get_ready(self) -> None:
+        """The other pages, now, so that none has to wait behind long work later."""
+        if not self._all_imported:
+            self._session.read("Getting ready", partial(_import_pages, PAGES), self._imported, "pages")
+        elif missing := [name for name in PAGES if name not in self._pages]:
+            self.page(missing[0])
+            self._getting_ready.start()
+
+    def _imported(self, result: None) -> None:
+        self._all_imported = True
+        self._getting_ready.start()
+
+    def close_pages(self) -> None:
+        self._getting_ready.stop()
+        self.setCurrentIndex(0)
+        while self._pages:
+            page = self._pages.popitem()[1]
+            page.release()
+            self.removeWidget(page)
+            page.deleteLater()
+
+    def release(self) -> None:
+        self._getting_ready.stop()
+        for page in self._pages.values():
+            page.release()
