@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 from functools import cache
 from string import Template
 
-from PySide6.QtCore import QObject, QSettings, Qt, Signal
+from PySide6.QtCore import QObject, QSettings, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QFontDatabase, QIcon, QPalette
 from PySide6.QtWidgets import QApplication
 
@@ -72,12 +72,13 @@ def icon(name: str) -> QIcon:
 
 
 class Theme(QObject):
+    restyled = Signal(str)  # the style sheet, for the main window: on the application it takes four times as long
     changed = Signal()
 
     def __init__(self) -> None:
         super().__init__()
         self.colours = LIGHT
-        self.choice = "system"
+        self.choice, self.sheet = "system", ""
 
     def apply(self, choice: str | None = None) -> None:
         """One of `CHOICES`, which is remembered; or the one chosen before."""
@@ -102,12 +103,13 @@ class Theme(QObject):
         for one in (role.WindowText, role.Text, role.ButtonText):
             palette.setColor(QPalette.ColorGroup.Disabled, one, QColor(c.faint))
         sheet = Template(resources.text("window.qss")).substitute(asdict(c), icons=resources.path("icons").as_posix())
-        if sheet != application.styleSheet():
-            if not application.styleSheet():
+        if sheet != self.sheet:
+            if not self.sheet:
                 application.setStyle("Fusion")
             application.setPalette(palette)
-            application.setStyleSheet(sheet)
-            self.changed.emit()
+            self.sheet = sheet
+            self.restyled.emit(sheet)
+            QTimer.singleShot(1, self, self.changed.emit)  # plots follow, in a turn of their own
 
 
 theme = Theme()

@@ -40,6 +40,8 @@ class MainWindow(QMainWindow):
         self.setAcceptDrops(True)
         add_east_asian_font()
         theme.apply()
+        self.setStyleSheet(theme.sheet)
+        theme.restyled.connect(self.setStyleSheet)
         self.setWindowIcon(icon("fluxvan"))
         self.session = Session(self)
         self.banner, self.work_bar = Banner(), WorkBar(self.session.jobs)

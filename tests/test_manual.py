@@ -2,9 +2,11 @@
 
 import re
 import sys
+import tomllib
 from types import ModuleType
 
 import pytest
+from packaging.requirements import Requirement
 
 from core.analysis import registry
 from core.analysis.plain_words import in_plain_words
@@ -85,3 +87,11 @@ def test_an_analysis_is_one_module_and_one_line(cli, example, monkeypatch):
 )
 def test_notes_name_settings_and_variables_by_their_labels(note, plain):
     assert in_plain_words(note, registry.find_analysis("inversion").settings) == plain
+
+
+def test_the_installers_pin_every_dependency():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
+    pinned = re.findall(r"^([\w-]+)==(\S+)", (ROOT / "installer/requirements.txt").read_text(), re.MULTILINE)
+    for wanted in map(Requirement, project["project"]["dependencies"] + project["dependency-groups"]["installer"]):
+        versions = [version for name, version in pinned if name == wanted.name.lower()]
+        assert versions and all(version in wanted.specifier for version in versions), wanted

@@ -56,7 +56,6 @@ class Dashboard(QWidget):
         self.map_panel.streets, self.map_panel.source_areas = recording.streets, recording.source_areas
         self._left = QStackedWidget()
         self._left.addWidget(self.traces)
-        self._left.addWidget(self._tower_form())
         self.setLayout(
             column(
                 row(stop, self.elapsed, self.round_button, *markers, (self.note, 1)),
@@ -76,7 +75,7 @@ class Dashboard(QWidget):
         ).items():
             QShortcut(QKeySequence(key), self, action)
         self.note.returnPressed.connect(self._write_note)
-        self.map_panel.tower_button.toggled.connect(self._left.setCurrentIndex)
+        self.map_panel.tower_button.toggled.connect(self._show_tower_form)
 
         self._shown: list[SeriesKey] = []
         self._known: list[SeriesKey] = []
@@ -89,6 +88,11 @@ class Dashboard(QWidget):
         self.timer.timeout.connect(self.tick)
         self.timer.start()
         self._show_status()
+
+    def _show_tower_form(self, shown: bool) -> None:
+        if self._left.count() == 1:
+            self._left.addWidget(self._tower_form())
+        self._left.setCurrentIndex(shown)
 
     def _tower_form(self) -> QWidget:
         self.form, self._form_problem = (

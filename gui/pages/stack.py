@@ -15,9 +15,13 @@ PAGES = ("campaign", "live", "review", "analyses", "report")
 _BREATH = 120  # ms, for what was just built to settle
 
 
-def _import_pages(names: tuple[str, ...], progress: Progress) -> None:
-    for name in names:
-        import_module(f"gui.pages.{name}")
+def _import_page(name: str, progress: Progress) -> None:
+    import_module(f"gui.pages.{name}")
+
+
+def _import_all(progress: Progress) -> None:
+    for name in (*(f"pages.{page}" for page in PAGES), "dialogs.importing", "dialogs.checking"):
+        import_module(f"gui.{name}")
 
 
 class PageStack(QStackedWidget):
@@ -42,7 +46,7 @@ class PageStack(QStackedWidget):
             self._getting_ready.start()
         else:
             title = f"Opening {name.capitalize()}"
-            self._session.read(title, partial(_import_pages, (name,)), lambda _: self._build(name), "page")
+            self._session.read(title, partial(_import_page, name), lambda _: self._build(name), "page")
 
     def _build(self, name: str) -> None:
         self.page(name)
@@ -51,7 +55,7 @@ class PageStack(QStackedWidget):
     def _get_ready(self) -> None:
         """The other pages, now, so that none has to wait behind long work later."""
         if not self._all_imported:
-            self._session.read("Getting ready", partial(_import_pages, PAGES), self._imported, "pages")
+            self._session.read("Getting ready", _import_all, self._imported, "pages")
         elif missing := [name for name in PAGES if name not in self._pages]:
             self.page(missing[0])
             self._getting_ready.start()

@@ -95,7 +95,7 @@ def test_it_is_seeded_and_a_second_run_gives_the_same_numbers(demo, result):
 
 def test_it_is_labelled_as_simulated(result, demo_folder):
     assert "simulated" in result.warnings[0]
-    assert "<b>Simulated data.</b>" in (demo_folder / "report.html").read_text(encoding="utf-8")
+    assert '"notice">Simulated data.' in (demo_folder / "report.html").read_text(encoding="utf-8")
 
 
 def test_it_never_replaces_a_users_campaign(tmp_path):
