@@ -1,7 +1,9 @@
 """Whether a folder is a safe place for a database: not on a network, synced to a cloud, or on a drive that unplugs."""
 
+import ctypes
 import os
 import re
+import sys
 from pathlib import Path, PurePath
 from typing import Literal, NamedTuple
 
@@ -25,7 +27,10 @@ class Mount(NamedTuple):
     options: str
 
 
-def _mounts() -> list[Mount]:
+def _mounts(folder: Path) -> list[Mount]:
+    if sys.platform == "win32":  # only its own drive, as asking after one that is disconnected takes many seconds
+        kind = {2: "removable", 4: "remote"}.get(ctypes.windll.kernel32.GetDriveTypeW(folder.anchor), "")
+        return [Mount(Path(folder.anchor), "", kind)]
     import psutil
 
     return [Mount(Path(one.mountpoint), one.fstype, one.opts) for one in psutil.disk_partitions(all=True)]
@@ -55,6 +60,6 @@ def risk_of(folder: Path) -> Risk | None:
     # A home folder may hold a sync program's own files without being synced.
     marked = (parent / mark for parent in (folder, *folder.parents) if parent != Path.home() for mark in _SYNC_MARKS)
     try:
-        return risk_by_name(folder, _mounts()) or ("synced" if any(map(os.path.lexists, marked)) else None)
+        return risk_by_name(folder, _mounts(folder)) or ("synced" if any(map(os.path.lexists, marked)) else None)
     except OSError:
         return None

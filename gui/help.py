@@ -1,20 +1,40 @@
 """The manual, the error log and the licences, all offline."""
 
+import re
 from pathlib import Path
 
 from PySide6.QtCore import Qt, QUrl
-from PySide6.QtGui import QFontDatabase, QTextCursor, QTextDocument, QTextTable
+from PySide6.QtGui import QFontDatabase
 from PySide6.QtWidgets import QDialog, QPlainTextEdit, QTextBrowser, QWidget
 
 import resources
+from gui.theme import theme
 from gui.widgets.basics import STRETCH, button, column, label, row
 from gui.widgets.file_choice import open_outside
 
 CONTENTS = "README"
 
 
-def _anchor(heading: str) -> str:
-    return "".join(one for one in heading.lower().replace(" ", "-") if one.isalnum() or one in "-_")
+_STYLE = """
+h1, h2, h3 {{ margin-top: 16px; margin-bottom: 6px; }}
+table {{ border-collapse: collapse; margin-top: 8px; }}
+th {{ background-color: {ground}; }}
+td, th {{ border-bottom: 1px solid {line}; padding: 4px 8px; text-align: left; }}
+pre {{ background-color: {ground}; white-space: pre-wrap; }}
+li {{ margin-bottom: 4px; }}
+"""
+
+
+def _as_html(name: str) -> str:
+    """With an anchor before each heading, named as links to it expect."""
+    from markdown_it import MarkdownIt
+
+    def anchored(heading: re.Match[str]) -> str:
+        anchor = re.sub(r"[^\w -]", "", heading[2]).lower().replace(" ", "-")
+        return f'{heading[1]}<a name="{anchor}">{heading[2]}</a>'
+
+    page = MarkdownIt().enable("table").render((resources.manual() / f"{name}.md").read_text(encoding="utf-8"))
+    return re.sub(r"(<h\d>)([^<]*)", anchored, page)
 
 
 class ManualWindow(QDialog):
@@ -22,7 +42,7 @@ class ManualWindow(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Manual – Fluxvan")
         self.text = QTextBrowser(openLinks=False)
-        self.text.setSearchPaths([str(resources.manual())])
+        self.text.document().setDocumentMargin(16)
         self.text.anchorClicked.connect(self._follow)
         self._visited: list[str] = []
         self._back = button("Back", self._go_back)
@@ -40,27 +60,9 @@ class ManualWindow(QDialog):
     def show_page(self, name: str, anchor: str = "") -> None:
         self._visited += [name] * (self._visited[-1:] != [name])
         self._back.setEnabled(len(self._visited) > 1)
-        document = QTextDocument(self.text)
-        document.setDefaultFont(self.font())
-        document.setMarkdown((resources.manual() / f"{name}.md").read_text(encoding="utf-8"))
-        document.setDocumentMargin(16)
-        for table in document.rootFrame().childFrames():
-            if isinstance(table, QTextTable):
-                look = table.format()
-                look.setCellPadding(4)
-                look.setBorderBrush(self.palette().mid())
-                look.setBottomMargin(12)
-                table.setFormat(look)
-        block, target = document.begin(), document.begin()
-        while block.isValid():
-            if (look_of_block := block.blockFormat()).headingLevel():
-                look_of_block.setTopMargin(14 * bool(block.position()))
-                look_of_block.setBottomMargin(6)
-                QTextCursor(block).setBlockFormat(look_of_block)
-                target = block if _anchor(block.text()) == anchor else target
-            block = block.next()
-        self.text.setDocument(document)
-        self.text.verticalScrollBar().setValue(int(document.documentLayout().blockBoundingRect(target).top()) - 16)
+        self.text.document().setDefaultStyleSheet(_STYLE.format_map(vars(theme.colours)))
+        self.text.setHtml(_as_html(name))
+        self.text.scrollToAnchor(anchor)
 
     def _follow(self, address: QUrl) -> None:
         name = Path(address.path()).stem or self.page

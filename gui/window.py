@@ -22,7 +22,7 @@ from gui.pages.welcome import Welcome
 from gui.safekeeping import Safekeeping
 from gui.session import Session, recent_campaigns
 from gui.theme import CHOICES, add_east_asian_font, icon, theme
-from gui.widgets.basics import STRETCH, column, item_list, label, panel, row
+from gui.widgets.basics import STRETCH, column, confirmed, item_list, label, panel, row
 from gui.widgets.file_choice import ask_for_folder, ask_to_open, remember_folder
 from gui.widgets.status import Banner, WorkBar
 
@@ -292,10 +292,12 @@ class MainWindow(QMainWindow):
         if self.session.is_recording:
             self._ask_to_stop()
             return event.ignore()
-        if self.session.jobs.changing and self.isVisible():
-            answer = QMessageBox.question(self, "Fluxvan", "Work is still running. Cancel it and quit?")
-            if answer != QMessageBox.StandardButton.Yes:
-                return event.ignore()
+        if (
+            self.session.jobs.changing
+            and self.isVisible()
+            and not confirmed(self, "Work is still running. Cancel it and quit?")
+        ):
+            return event.ignore()
         self.safekeeping.timer.stop()
         self.session.jobs.shut_down()
         self._stack.release()

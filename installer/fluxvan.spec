@@ -31,12 +31,15 @@ data = [
     *(item for name in ("rasterio", "noto_cjk_sans_otc", "tzdata", "folium", "branca") for item in collect_data_files(name)),
     *(item for name in ("jquery", "leaflet") for item in collect_data_files(f"xstatic.pkg.{name}")),
 ]
+LARGE = ("scipy", "pandas", "numpy", "matplotlib", "fontTools", "holidays", "openpyxl", "pyqtgraph", "PIL")
 found = Analysis(
     [str(ROOT / "main.py")],
     pathex=[str(ROOT)],
     datas=[(str(source), str(target)) for source, target in data],
     hiddenimports=hidden,
     hooksconfig={"matplotlib": {"backends": ["Agg", "SVG", "PDF"]}},
+    # Each of Windows's two programs would otherwise hold its own copy of these.
+    module_collection_mode=dict.fromkeys(LARGE if sys.platform == "win32" else (), "pyc"),
     excludes=["tkinter", "setuptools", "pip", "readline", "curses", "PySide6.QtNetwork", "pyqtgraph.examples"],
 )
 

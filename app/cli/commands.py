@@ -52,8 +52,8 @@ for _module in (
 def run_command(arguments: list[str], window: Window) -> int:
     """Returns the exit status."""
     for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # a console that lacks ₂ or µ must not stop the work
-            stream.reconfigure(errors="replace")
+        if isinstance(stream, io.TextIOWrapper):  # a console may lack ₂ or µ, and a pipe on Windows would lose them
+            stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="replace")
     try:
         return cli.main(arguments, "fluxvan", standalone_mode=False, obj=window) or 0
     except FluxvanError as error:

@@ -3,8 +3,6 @@
 import re
 from dataclasses import dataclass
 
-from serial.tools import list_ports
-
 from core.errors import FluxvanError
 
 
@@ -16,6 +14,10 @@ class Port:
 
 
 def serial_ports() -> list[Port]:
+    try:
+        from serial.tools import list_ports
+    except AttributeError:  # wine lacks a function that listing needs; ports can still be typed
+        return []
     found = []
     for port in sorted(list_ports.comports()):
         identity = ""

@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
     QLayout,
     QLineEdit,
     QListWidget,
+    QMessageBox,
     QPushButton,
     QScrollArea,
     QSplitter,
@@ -59,6 +60,13 @@ def button(text: str, action: Callable[[], object] | None = None, role: str = ""
     if action:
         widget.clicked.connect(lambda: action())
     return widget
+
+
+def confirmed(parent: QWidget, question: str) -> bool:
+    answers = QMessageBox.StandardButton.Yes | QMessageBox.StandardButton.No
+    box = QMessageBox(QMessageBox.Icon.Question, "Fluxvan", question, answers, parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    return box.exec() == QMessageBox.StandardButton.Yes
 
 
 def restyle(widget: QWidget, name: str, value: Any) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from PySide6.QtWidgets import QMenu, QMessageBox, QWidget
+from PySide6.QtWidgets import QMenu, QWidget
 
 from app.editing import edit_source, use_gps_time
 from app.exporting import SHAPE_ENDINGS, TABLE_ENDINGS, export_original, export_platform
@@ -18,7 +18,7 @@ from gui.dialogs.map_layer import MapLayerDialog
 from gui.dialogs.platform import PlatformDialog
 from gui.messages import for_window
 from gui.session import Session
-from gui.widgets.basics import STRETCH, NumberEdit, button, clear, column, label, panel, row, scrolling
+from gui.widgets.basics import STRETCH, NumberEdit, button, clear, column, confirmed, label, panel, row, scrolling
 from gui.widgets.file_choice import ask_to_save
 
 
@@ -50,7 +50,7 @@ class SelectionPanel(QWidget):
 
         def remove() -> None:
             question = f"Take {layer.name} out of the campaign? To have it back, you will need its file."
-            if QMessageBox.question(self, "Fluxvan", question) == QMessageBox.StandardButton.Yes:
+            if confirmed(self, question):
                 session.change("Removing the map", lambda path, _: remove_map(path, layer.id), session.tell)
 
         self._content.addWidget(label(MAP_KINDS[layer.kind].title + ", simulated" * layer.simulated, wrap=True))
