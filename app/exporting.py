@@ -49,7 +49,8 @@ def _pick(items: Mapping[str, _Item], name: str | None, what: str, loaded: Loade
     if name is None or name not in items:
         named = f" {name!r}" if name else ""
         raise ExportProblem(
-            f"Run {loaded.run.id} has no {what}{named}. {suggestion(name or '', items) if items else 'See its notes.'}"
+            f"Run {loaded.run.id} has no {what}{named}. "
+            f"{suggestion(name or '', items) if items else 'Export another part of it.'}"
         )
     return items[name]
 

@@ -28,6 +28,8 @@ def replacing(path: Path) -> Iterator[Path]:
         path.parent.mkdir(parents=True, exist_ok=True)
         yield draft
         draft.replace(path)
+    except (FileExistsError, NotADirectoryError):
+        raise ExportProblem(f"{path} cannot be written, as part of its path is a file. Choose a folder.") from None
     except OSError as error:
         raise ExportProblem(
             f"{path} cannot be written: {error.strerror}. Close any program that has it open, or choose another place."

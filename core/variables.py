@@ -53,6 +53,12 @@ class Variable:
         known = find_unit(text)
         return next((unit for unit in self.units if known and unit.symbol == known.symbol), None)
 
+    @property
+    def noun(self) -> str:
+        """Its label within a sentence."""
+        is_common = self.label[1].islower() and not self.label.startswith("Obukhov")
+        return self.label[0].lower() + self.label[1:] if is_common else self.label
+
     def implausible(self, values: Floats) -> Mask:
         return (values < self.low) | (values > self.high)
 

@@ -18,7 +18,7 @@ from core.series import Block
 from core.times import to_datetime
 from core.units import find_unit
 from core.variables import TRACE_GASES, VARIABLES
-from core.wording import counted, listed, suggestion
+from core.wording import counted, listed, number, suggestion
 from devices.files import workbook
 from devices.files.conversion import doubt, flag_positions, to_channel
 from devices.files.input_file import InputFile
@@ -166,6 +166,11 @@ class Reading:
             if column.variable and column.not_numbers:
                 cells = counted(column.not_numbers, "cell holds", "cells hold")
                 self.remarks.warn(f"{column.source}: {cells} text in place of a number, which counts as missing.")
+            if column.variable == "relative_humidity" and column.unit in (None, "%") and 0 < (column.mean or 0) <= 1:
+                self.remarks.warn(
+                    f"{column.source} is about {number(column.mean, 2)} %, so it is probably a fraction. "
+                    f"Check its unit, as in --map '{column.source}=relative_humidity:1'."
+                )
             guessed = self.format in (plain_table.FORMAT.name, "toa5") and column.variable not in mapped
             if guessed and column.variable in TRACE_GASES and "dry" not in column.source.lower():
                 self.remarks.warn(

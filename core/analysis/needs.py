@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from core.campaign import PlatformKind
+from core.maps.sources import BUILDING_HEIGHT, SURFACE
 from core.wording import listed
 
 if TYPE_CHECKING:
@@ -26,17 +27,15 @@ class Need:
     otherwise: str = ""
 
     def is_met(self, overview: "Overview") -> bool:
-        if self.maps:
-            return any(layer.kind in self.maps for layer in overview.layers)
-        if self.field:
-            return any(
-                getattr(platform, self.field) is not None
-                or any(self.field in one.options.get("site", {}) for one in overview.sources_in_use(platform))
-                for platform in overview.platforms
-                if platform.kind == self.kind
-            )
-        found = overview.platforms_with(self.variables) if self.variables else overview.platforms
-        return any(self.kind in (None, platform.kind) for platform in found)
+        own = [platform for platform in overview.platforms if self.kind in (None, platform.kind)]
+        if not (self.variables or self.maps or self.field):
+            return bool(own)
+        stated = [one.options.get("site", {}) for platform in own for one in overview.sources_in_use(platform)]
+        return (
+            any(layer.kind in self.maps for layer in overview.layers)
+            or any(site.get(self.field) is not None for site in [*map(vars, own), *stated])
+            or (bool(self.variables) and any(platform in own for platform in overview.platforms_with(self.variables)))
+        )
 
 
 class Readiness(NamedTuple):
@@ -49,11 +48,15 @@ def readiness(needs: Sequence[Need], overview: "Overview") -> Readiness:
     if required := [need.what for need in unmet if not need.otherwise]:
         return Readiness("lacking", f"This campaign lacks {listed(required)}. Import or add that first.")
     if unmet:
-        return Readiness("partly", " ".join(f"Without {need.what}, {need.otherwise}." for need in unmet))
+        lacks = {need.otherwise: [one.what for one in unmet if one.otherwise == need.otherwise] for need in unmet}
+        return Readiness("partly", " ".join(f"Without {listed(whats)}, {then}." for then, whats in lacks.items()))
     return Readiness("ready", "This campaign has what it needs.")
 
 
 CO2_FLUX = Need("a tower's CO₂ flux", "tower", ("co2_flux",))
 HEIGHT = Need("the tower's height", "tower", field="height")
 TURBULENCE = Need("a tower's friction velocity", "tower", ("friction_velocity",))
+ROUGHNESS = Need(
+    "the tower's roughness length or wind speed", "tower", ("wind_speed",), (SURFACE, BUILDING_HEIGHT), "roughness"
+)
 TEMPERATURES = ("air_temperature", "sonic_temperature")

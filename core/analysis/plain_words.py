@@ -10,10 +10,6 @@ _NAME = r"(?<![\w./\\@“-])[a-z][a-z0-9]*(?:[._][a-z0-9]+)+(?![\w/\\-]|\.\w)"
 _ONE_WORD = r"(?<=\()[a-z]+(?=\))|(?:(?<=[Ss]et )|(?<=setting ))[a-z]+\b"
 
 
-def _within_a_sentence(label: str) -> str:
-    return label[0].lower() + label[1:] if label[1].islower() and not label.startswith("Obukhov") else label
-
-
 @cache
 def _labels(model: type[Settings]) -> dict[str, str]:
     return {
@@ -30,7 +26,7 @@ def in_plain_words(text: str, model: type[Settings]) -> str:
         name, before = found[0], text[: found.start()].lower()
         is_setting = before.endswith(("(", "set ", "setting ", "type ", "raise ", "lower ", "give "))
         if name in VARIABLES and "_" in name and not (is_setting and name in settings):
-            return _within_a_sentence(VARIABLES[name].label)
+            return VARIABLES[name].noun
         return settings.get(name, name)
 
     return re.sub(f"{_NAME}|{_ONE_WORD}", reworded, text)

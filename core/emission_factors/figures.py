@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from core.analysis.contract import Painter, Scene
 from core.emission_factors.tables import PER_AREA, POLAR_STEP
-from core.report.drawing import PALETTE, wind_axes
+from core.report.drawing import HALO, PALETTE, wind_axes
 from core.variables import MOLAR_FLUX
 from core.wording import number
 
@@ -41,7 +41,7 @@ def polar(figure: Figure, scene: Scene, subject: str) -> None:
                     size=8,
                     backgroundcolor="white",
                 )
-        axes.set_yticks([fastest / 2, fastest], [f"{fastest / 2:g}", f"{fastest} m/s"], size=8)
+        axes.set_yticks([fastest / 2, fastest], [f"{fastest / 2:g}", f"{fastest} m/s"], size=8, path_effects=HALO)
         figure.colorbar(mesh, ax=axes, label=table.headings[name].title, shrink=0.8, extend="both")
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from core.analysis.contract import Analysis, Inputs, Role
-from core.analysis.needs import HEIGHT, TURBULENCE, Need
+from core.analysis.needs import HEIGHT, ROUGHNESS, TURBULENCE, Need
 from core.analysis.result import Result, TowerSeries
 from core.footprint import fetch, narrative, tables
 from core.footprint.climatology import on_the_map
@@ -64,6 +64,7 @@ ANALYSIS = Analysis(
     needs=(
         TURBULENCE,
         HEIGHT,
+        ROUGHNESS,
         Need("the tower's position", "tower", field="latitude", otherwise="there is no map"),
         Need("a land cover", maps=(LAND_COVER,), otherwise="there are no land-cover fractions"),
     ),

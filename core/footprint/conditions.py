@@ -127,7 +127,7 @@ def read_conditions(tower: PlatformData, maps: Sequence[MapSource], settings: Ph
     platform, periods, assumed = tower.platform, turbulence_periods(tower), dict[str, str]()
     if not (sensor := tower.height_used("friction_velocity")):
         raise MissingInput(
-            f"A footprint needs the height of {platform.name}. Give it with `fluxvan platform` --height."
+            f"A footprint needs the height of the platform {platform.name}. Give it with `fluxvan platform` --height."
         )
     place = (
         None
@@ -135,6 +135,11 @@ def read_conditions(tower: PlatformData, maps: Sequence[MapSource], settings: Ph
         else Place.at(platform.latitude, platform.longitude)
     )
     ustar, wind = (periods.mean(tower.good(name)) for name in ("friction_velocity", "wind_speed"))
+    if 2 * np.sum(wind < ustar) > np.sum(np.isfinite(wind + ustar)):
+        raise MissingInput(
+            f"At {platform.name} the wind speed is mostly below u*, which cannot be. Check which columns "
+            "were imported as those two."
+        )
     direction, ones = periods.direction(tower.good("wind_direction")), np.ones(len(periods))
 
     method, by_sector = settings.roughness.method, None
@@ -177,7 +182,8 @@ def read_conditions(tower: PlatformData, maps: Sequence[MapSource], settings: Ph
     if from_wind := method == "typed" and platform.roughness is None:
         if not tower.has("wind_speed"):
             raise MissingInput(
-                f"A footprint needs the roughness length of {platform.name}, or its wind speed. Give it with "
+                f"A footprint needs the roughness length of the platform {platform.name}, or its wind speed. "
+                "Give it with "
                 "`fluxvan platform` --roughness."
             )
         roughness = ones * (estimate := _roughness_from_wind(height, length, wind, ustar))

@@ -59,8 +59,7 @@ def findings(result: Result) -> list[str]:
         sentences.append(f"Of the mapped ground, the tower sees {shares}.")
     if "fetch_area" in named:
         sentences.append(
-            f"The fetch encloses {named['fetch_area'].text} km². Emission factors take their areas from it when their "
-            "setting areas is footprint."
+            f"The fetch encloses {named['fetch_area'].text} km². Emission factors can take their areas from it."
         )
     return sentences
 

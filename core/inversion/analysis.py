@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from core.analysis.contract import Analysis, Inputs, Role
-from core.analysis.needs import CO2_FLUX, HEIGHT, TURBULENCE, Need
+from core.analysis.needs import CO2_FLUX, HEIGHT, ROUGHNESS, TURBULENCE, Need
 from core.analysis.result import Result
 from core.drivers import STATIONS_ROLE, TRAFFIC_ROLE
 from core.inversion.settings import InversionSettings
@@ -36,7 +36,7 @@ ANALYSIS = Analysis(
         ),
         *(
             replace(one, otherwise="there are no footprints")
-            for one in (TURBULENCE, HEIGHT, Need("the tower's position", "tower", field="latitude"))
+            for one in (TURBULENCE, HEIGHT, ROUGHNESS, Need("the tower's position", "tower", field="latitude"))
         ),
     ),
     repeats_within=1e-3,  # the last digits of a footprint can move a cell into the mask of eq. 3

@@ -129,7 +129,7 @@ def colour_range(values: Floats) -> tuple[float, float]:
 def scale_labels(low: float, high: float) -> list[str]:
     """For the ends and the middle of a colour scale, whose end colours also stand for all that lies beyond."""
     digits = next((count for count in (3, 4, 5, 6) if high - low > 20 * abs(high) / 10**count), 7)
-    return [f"≤ {number(low, digits)}", number((low + high) / 2, digits), f"≥ {number(high, digits)}"]
+    return ["≤ " * bool(low) + number(low, digits), number((low + high) / 2, digits), f"≥ {number(high, digits)}"]
 
 
 def scale_bar_length(width: float) -> tuple[float, str]:

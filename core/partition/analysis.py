@@ -46,9 +46,8 @@ def run(inputs: Inputs, settings: PartitionSettings, progress: Progress = no_pro
         "step_points": points,
         "transition_cycle": tables.transition_cycle(found, chain) if chain and found.fit.vehicles is not None else None,
     }
-    result = Result(
-        tables={name: table for name, table in made.items() if table}, method=narrative.method(found, settings)
-    )
+    result = Result(tables={name: table for name, table in made.items() if table})
+    result.method = narrative.method(found, result.tables["steps"].rows, settings)
     result.values = narrative.values(found, result, settings)
     result.findings, result.charts = narrative.findings(result), narrative.charts(result)
     result.warnings = narrative.warnings(found, result, settings)

@@ -33,7 +33,7 @@ def _draw(axes: Axes, rows: pd.DataFrame, colour: str, label: str = "", quartile
 
 def daily_cycles(figure: Figure, scene: Scene, subject: str) -> None:
     seasons = scene.result.tables["daily_cycles"].rows.groupby("season", sort=False)
-    panels = figure.subplots(1, seasons.ngroups, sharey=True, squeeze=False)[0]
+    panels = figure.subplots(1, seasons.ngroups, sharey=True, squeeze=False, gridspec_kw={"wspace": 0.06})[0]
     for axes, (season, rows) in zip(panels, seasons, strict=True):
         for name, label in LABELS.items():
             if rows[name].notna().any():

@@ -1,6 +1,7 @@
 """A partitioning in words and headline numbers."""
 
 import numpy as np
+import pandas as pd
 
 from core.analysis.result import Chart, Result, Value
 from core.partition.chain import FEWEST_TRANSITION_DAYS, PAPER_THRESHOLD
@@ -79,19 +80,24 @@ def findings(result: Result) -> list[str]:
         sentence
         + (f"; photosynthesis takes up {uptake.text}." if (uptake := named.get("annual_photosynthesis")) else ".")
     ]
+    if parts and not uptake:
+        rest = named["annual_co2_flux"].value - sum(
+            one.value for name, one in named.items() if name.startswith("annual_") and name != "annual_co2_flux"
+        )
+        sentences.append(f"The other {number(rest, 2)} belong to no component, as some steps could not be made.")
     if "q10" in named:
         sentences.append(f"Respiration has a Q₁₀ of {named['q10'].text}; forests have 2.2 ± 0.7.")
     if "grams_per_vehicle_km" in named:
         sentences.append(
             f"The vehicles' slope amounts to {named['grams_per_vehicle_km'].text} g of CO₂ per vehicle-km; "
-            "the paper's inventory has 150."
+            "Lee et al.'s inventory of Seoul has 150."
         )
     if "metered_gas_r2" in named:
         sentences.append(
             f"Month by month, buildings follow the metered gas with r² = {named['metered_gas_r2'].value:.2f}."
         )
     sentences.append(
-        f"{named['filled'].value:.0f} % of the periods are filled, with an RMSE of "
+        f"{number(named['filled'].value, 2)} % of the periods are filled, with an RMSE of "
         f"{named['gap_filling_rmse'].text} {MOLAR_FLUX} on days held out."
     )
     return sentences
@@ -229,18 +235,21 @@ def charts(result: Result) -> list[Chart]:
     return [chart for chart in found if chart.name in shown]
 
 
-def method(found: Outcome, settings: PartitionSettings) -> str:
-    order = (
-        "Lee, Hong, Kim and Hong (2021): respiration, vehicles, space heating and water heating"
-        if settings.order == "lee"
-        else "Menzer and McFadden (2017): space heating, vehicles, water heating and respiration"
-    )
+def method(found: Outcome, steps: pd.DataFrame, settings: PartitionSettings) -> str:
+    order = "Lee, Hong, Kim and Hong (2021)" if settings.order == "lee" else "Menzer and McFadden (2017)"
+    made = [step for step in steps.query("needs == ''")["step"] if step not in ("gap filling", "threshold")]
+    fitted = [step for step in made if step != "photosynthesis"]
     return (
-        f"The net flux was split in the order of {order}, each from the subset in the table of steps, with "
-        "photosynthesis "
-        f"as the residual. {found.record.season.text} "
+        (
+            f"The net flux was split in the order of {order}: {listed(fitted)}, each from the subset in the "
+            "table of steps"
+            + ", with photosynthesis as the residual" * ("photosynthesis" in made)
+            + f". {found.record.season.text} "
+            if fitted
+            else f"None of the steps of {order} could be made, so the net flux was not split. "
+        )
         + "The steps were repeated, each time taking from a subset what the other components put into it. "
-        * settings.subsets.refine
+        * (settings.subsets.refine and len(fitted) > 1)
         + f"Gaps of up to {settings.longest_gap:g} days were filled by a ridge regression on hour, kind of day, wind "
         f"direction, weather, traffic and season, tested on {FOLDS} folds of whole days; filled values entered no fit. "
         f"Intervals come from {settings.draws} bootstrap draws of whole days through every step, and hold no "

@@ -61,7 +61,7 @@ def draw_timeline(axes: "Axes", lanes: Mapping[str, Sequence[Span]], zone: tzinf
         bars = list(zip(starts, ends - starts, strict=True))
         axes.broken_barh(bars, (place - 0.3, 0.6), color=PALETTE[0], linewidth=0.4)
     edges = np.sort([time for spans in lanes.values() for span in spans for time in span])
-    margin = max(np.ptp(edges) // 50, 5 * SECOND)
+    margin = max(np.ptp(edges) // 50, 150 * SECOND)  # so that ticks are minutes at the least
     time_axis(axes, edges - margin, edges + margin, zone, most_ticks)
     axes.set_yticks(range(len(lanes)), [name if len(name) <= 34 else f"{name[:33]}…" for name in lanes])
     axes.set_ylim(len(lanes) - 0.4, -0.6)

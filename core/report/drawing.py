@@ -40,7 +40,7 @@ _STYLE = {
     "text.parse_math": False,  # a $ in a user's name is a dollar sign
 }
 _SOURCE_AREA_COLOUR = PALETTE[3]
-_HALO = [withStroke(linewidth=2.5, foreground="white")]
+HALO = [withStroke(linewidth=2.5, foreground="white")]
 _drawing = threading.Lock()  # matplotlib's style and font cache are global
 _MOST_VECTOR_POINTS = 3000
 fontManager.addfont(east_asian_font())
@@ -143,7 +143,7 @@ def draw_outlines(axes: Axes, lines: LineLayer, grid: GridLayer, colour: str = "
     )
     for label, latitude, longitude in lines.label_places():
         x, y = map(float, to_metres(latitude, longitude))
-        axes.text(x, y, label, size=7.5, ha="center", va="center", path_effects=_HALO, clip_on=True)
+        axes.text(x, y, label, size=7.5, ha="center", va="center", path_effects=HALO, clip_on=True)
 
 
 def _draw_points(axes: Axes, layer: PointLayer, grid: GridLayer, spacing: float) -> None:
@@ -164,7 +164,7 @@ def _draw_points(axes: Axes, layer: PointLayer, grid: GridLayer, spacing: float)
             va="center",
             size=8.5,
             weight="bold",
-            path_effects=_HALO,
+            path_effects=HALO,
             clip_on=True,
         )
         taken = np.vstack([taken, place])
@@ -182,8 +182,8 @@ def draw_scale_and_north(axes: Axes, west: float, width: float) -> None:
         solid_capstyle="butt",
         path_effects=[withStroke(linewidth=4.5, foreground="white")],
     )
-    axes.text(left + length + 0.02 * width, 0.04, label, va="center", fontsize=8, transform=along, path_effects=_HALO)
-    axes.text(0.97, 0.04, "N ↑", ha="right", va="center", fontsize=8, transform=axes.transAxes, path_effects=_HALO)
+    axes.text(left + length + 0.02 * width, 0.04, label, va="center", fontsize=8, transform=along, path_effects=HALO)
+    axes.text(0.97, 0.04, "N ↑", ha="right", va="center", fontsize=8, transform=axes.transAxes, path_effects=HALO)
 
 
 def draw_furniture(

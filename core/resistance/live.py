@@ -78,7 +78,9 @@ def _judge(
     found.fitness = "fit" if len(verdict.not_checked) < 3 else "unknown"
     opening = "Air fit for the method" if found.fitness == "fit" else "No rule is broken"
     unchecked = f" Not checked: {listed(verdict.not_checked)}." if verdict.not_checked else ""
-    dark = " It is dark." * any("darkness" in caution for caution in verdict.cautions)
+    dark = " It is dark, and the method is meant for daytime." * any(
+        "darkness" in caution for caution in verdict.cautions
+    )
     found.verdict = f"{opening}; resistance {number(air.resistance)} s/m.{dark}{unchecked}"
 
 

@@ -36,7 +36,7 @@ def doubt(column: Column) -> str | None:
     candidates = variable.units
     if unit is None:
         return (
-            f"{column.source} is in {column.unit!r}, which is no unit of {variable.name} that Fluxvan knows. Give "
+            f"{column.source} is in {column.unit!r}, which is no unit of {variable.noun} that Fluxvan knows. Give "
             f"--map '{column.source}={variable.name}:UNIT' with "
             f"{listed([one.symbol or '1' for one in candidates], 'or')}, "
             f"or --map '{column.source}=ignore'."
@@ -50,7 +50,7 @@ def doubt(column: Column) -> str | None:
         return None
     return (
         f"{column.source} is typically {number(float(np.median(values)), 4)}, which is implausible for "
-        f"{variable.name} in "
+        f"{variable.noun} in "
         f"{unit.symbol or 'its own unit'} but fits {listed(better, 'or')}. Say which it is, as in "
         f"--map '{column.source}={variable.name}:{better[-1] if variable.group == 'gas' else better[0]}', or give "
         f"--map '{column.source}=ignore'."

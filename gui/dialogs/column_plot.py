@@ -1,10 +1,11 @@
 """A small plot of one column of a file that is about to be imported."""
 
-from datetime import UTC
+from datetime import UTC, tzinfo
 
 import numpy as np
 import pyqtgraph as pg
 
+from core.series import usual_step
 from core.times import SECOND
 from devices.reading import ColumnSummary, Reading
 from gui.theme import theme
@@ -15,6 +16,7 @@ class ColumnPlot(pg.PlotWidget):
     def __init__(self) -> None:
         self._axis = TimeAxis()
         super().__init__(background=theme.colours.surface, axisItems={"bottom": self._axis})
+        self.zone: tzinfo = UTC  # the campaign's, as everywhere in the window
         self.curve = self.plot(pen=theme.colours.accent, connect="finite")
         self.setMouseEnabled(False, False)
         self.setFixedHeight(130)
@@ -26,8 +28,10 @@ class ColumnPlot(pg.PlotWidget):
         preview = column.preview if column else None
         self.setVisible(preview is not None and bool(np.isfinite(preview[1]).any()))
         if preview and reading:
-            self._axis.zone = reading.timeline.zone or UTC
+            self._axis.zone = self.zone
             self._axis.setStyle(showValues=reading.first is not None)
             order = np.argsort(preview[0], kind="stable")
             order = order[np.isfinite(preview[1][order])]
-            self.curve.setData(preview[0][order] / (1 if reading.first is None else SECOND), preview[1][order])
+            x, y = preview[0][order], preview[1][order]
+            joined = np.r_[np.diff(x) <= 20 * usual_step(x), True][: len(x)]
+            self.curve.setData(x / (1 if reading.first is None else SECOND), y, connect=joined)

@@ -47,6 +47,9 @@ class FormDialog(QDialog):
         self.working = False
         self.confirm.setEnabled(True)
         show_text(self.problem, describe_failure(error))
+        tallest = self.screen().availableSize().height() - 60
+        if layout := self.layout():  # a window does not grow for wrapped text by itself
+            self.resize(self.width(), max(self.height(), min(layout.totalHeightForWidth(self.width()), tallest)))
 
     def reject(self) -> None:
         if not self.working:  # the work reports back to this dialog

@@ -13,7 +13,7 @@ from core.errors import FluxvanError, NotALog, OpenQuestion
 from core.overview import Overview
 from core.progress import Progress
 from core.times import readable
-from core.wording import counted
+from core.wording import counted, listed
 from devices.files.gathering import gather
 from devices.files.input_file import InputFile
 from devices.files.map_files import is_map, map_file
@@ -84,6 +84,7 @@ class ImportDialog(FormDialog):
             header.setSectionResizeMode(index, QHeaderView.ResizeMode.Interactive)
             header.resizeSection(index, width)
         self.panel, self._heading = ReadOptionsPanel(), label(role="heading", wrap=True)
+        self.panel.plot.zone = session.overview.details.zone
         self._bar = QProgressBar(textVisible=False, maximum=1000)
         self._bar.hide()
         lower = panel(column(self._heading, (self.panel, 1)))
@@ -169,6 +170,7 @@ class ImportDialog(FormDialog):
         """Files like this one follow it, unless they have choices of their own."""
         chosen = self._selected()
         chosen.own_choices = True
+        self.problem.hide()
         for one in self.candidates:
             if one is chosen or (one.signature and one.signature == chosen.signature and not one.own_choices):
                 one.options, one.recalled = options, True
@@ -214,8 +216,14 @@ class ImportDialog(FormDialog):
         overlap = " Some overlap earlier files, which are used where both have data." * any(
             note.startswith("It overlaps") for one in imported for note in one.notes
         )
+        unread = [note.split()[2] for one in imported for note in one.notes if note.startswith("Not read: ")]
+        lost = (
+            f" Not read, as the unit is unclear: {listed(dict.fromkeys(unread))}. To settle that, import the "
+            "file again."
+        )
         self.session.tell(
-            f"Imported {counted(new, 'file')}.{known}{overlap} See the traces under Review, or run an analysis."
+            f"Imported {counted(new, 'file')}.{known}{overlap}{lost * bool(unread)} See the traces under "
+            "Review, or run an analysis."
         )
         if apart := [
             f"{one.source.name}: {note}" for one in imported for note in one.notes if note.startswith(NO_OVERLAP)

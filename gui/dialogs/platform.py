@@ -44,6 +44,9 @@ class PlatformDialog(FormDialog):
     def _enable_numbers(self) -> None:
         for name, (_, _, kinds) in _NUMBERS.items():
             self.numbers[name].setEnabled(self.kind.currentData() in kinds)
+            self.numbers[name].setPlaceholderText(
+                "for footprints" if self.kind.currentData() == "tower" else "optional"
+            )
 
     def submit(self) -> None:
         typed = self.name.text().strip()

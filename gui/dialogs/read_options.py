@@ -92,7 +92,7 @@ class ReadOptionsPanel(QWidget):
         self._reading: Reading | None = None
         self.plot = ColumnPlot()
         if edit := self.zone.lineEdit():
-            edit.setPlaceholderText("The file's, else the campaign's")
+            edit.setPlaceholderText("Automatic")
             edit.editingFinished.connect(self._choices_changed)
 
         self.table = item_tree(["Column in the file", "Mean", "Unit", "Imported as"])

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QStackedWidget
 
 from app.review.flagging import apply_rule, flag_values
@@ -26,6 +27,9 @@ class FlagDialog(EditDialog):
         self.span.use.clicked.connect(self._take_area)
         self.span.use.click()
         self.reason.setPlaceholderText("Needed, such as: behind a bus")
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
         self.reason.setFocus()
 
     def _take_area(self) -> None:

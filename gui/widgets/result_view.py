@@ -35,6 +35,7 @@ from gui.widgets.map_view import MapView
 from gui.widgets.picture import Picture
 from gui.widgets.table_view import TableView
 
+_SHORT_NUMBER = 9  # characters; five longer ones fit only in smaller type
 _SHORT_UNIT = 14  # characters; a longer one goes below its number
 
 
@@ -119,8 +120,10 @@ class ResultView(QWidget):
         )
         self.mark(loaded.out_of_date)
         clear(self._cards)
-        for value in [value for value in result.values.values() if value.headline][:5]:
-            parts = label(value.text, "figure"), label(value.unit, "quiet")
+        headlines = [value for value in result.values.values() if value.headline][:5]
+        is_crowded = len(headlines) > 4 and any(len(value.text) > _SHORT_NUMBER for value in headlines)
+        for value in headlines:
+            parts = label(value.text, "heading" if is_crowded else "figure"), label(value.unit, "quiet")
             figure = column(*parts, spacing=0) if len(value.unit) > _SHORT_UNIT else row(*parts, STRETCH, spacing=5)
             self._cards.addWidget(
                 panel(column(label(value.label, "quiet", wrap=True), figure, STRETCH, margin=8, spacing=0), "card"), 1

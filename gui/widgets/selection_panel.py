@@ -93,7 +93,8 @@ class SelectionPanel(QWidget):
         about = (
             f"{source_title(source)}{', simulated' * source.simulated}: {'; '.join(overview.variable_labels(source))}."
         )
-        notes = label("\n\n".join(map(for_window, source.notes)), "quiet", wrap=True)
+        again = ["To read it in another way, import its file again."] * (source.kind == "file")
+        notes = label("\n\n".join([*map(for_window, source.notes), *again]), "quiet", wrap=True)
         if source.kind == DERIVED:
             return self._content.addLayout(column(label(about, wrap=True), row(use, STRETCH), notes, spacing=10))
         lag = NumberEdit(lag_of(overview.edits, source.id), "0", "lag")

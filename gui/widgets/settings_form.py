@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, cast
 
-from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QVBoxLayout, QWidget
 
 from core.analysis.choice_names import CHOICE_NAMES
@@ -103,12 +102,12 @@ class _WhenShown(QWidget):
         self._info, self._values = info, dict[str, Any]()
         self._group: _Group | None = None
 
-    def showEvent(self, event: QShowEvent) -> None:
-        if self._group is None:
+    def setVisible(self, visible: bool) -> None:
+        if visible and self._group is None:
             self._group = _Group(self._info.children, help=self._info.help)
             self._group.set_values(self._values)
             self.setLayout(column(self._group))
-            self._group.show()
+        super().setVisible(visible)
 
     def values(self) -> dict[str, Any]:
         return self._group.values() if self._group else self._values

@@ -245,3 +245,12 @@ def test_a_climatology_of_beijing(cli, data):
     )
     western = cells["value"][cells["longitude"] < 116.3713].sum() / cells["value"].sum()
     assert western == pytest.approx((valid["wind_direction"] > 180).mean(), abs=0.04)
+
+
+def test_a_wind_slower_than_its_friction_velocity_is_refused(cli):
+    cli.new(tower="tower")
+    cli.ok("platform", cli.campaign, "tower", "--height", 20)
+    cli.load("tower", half_hours(4, **AIR))
+    assert "roughness length or wind speed" in cli.json("needs", cli.campaign)["footprint"]["text"]
+    cli.load("tower", half_hours(4, wind_speed=0.1))
+    assert "mostly below u*" in cli.fails("run", cli.campaign, "footprint")

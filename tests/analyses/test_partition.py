@@ -129,6 +129,7 @@ def test_a_subset_that_is_too_small_is_named():
     result = partition(seoul(4, days=90)[0])
     assert mentions(result.warnings, "vehicles", "too small") and mentions(result.warnings, "3 months")
     assert "q10" in result.values and "annual_photosynthesis" not in result.values
+    assert "vehicles" not in result.method and mentions(result.findings, "belong to no component")
 
 
 def test_metered_gas(cli, years):

@@ -99,6 +99,14 @@ def test_a_fix_that_leaps_away_and_back_is_flagged(cli):
     assert mentions(cli.inspect("time,lat,lon\n" + rows)["warnings"], "GPS jump")
 
 
+def test_a_humidity_that_is_a_fraction_is_doubted(cli):
+    log = "time,RH (%)\n2024-05-01 10:00:00,0.7\n"
+    assert mentions(cli.inspect(log)["warnings"], "probably a fraction")
+    cli.new()
+    assert "fraction" not in cli.load("van", log, "--map", "RH=relative_humidity:1")
+    assert cli.export("--platform", "van")["relative_humidity"][0] == 70
+
+
 SAMPLES = [
     text.encode() for text in (GGA + RMC, GPX, WXT, PICARRO, LI840, tower().to_csv(index=False), *TABLES.values())
 ]

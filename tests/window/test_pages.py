@@ -9,6 +9,8 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtWidgets import QLabel
 
 from app import campaigns
+from core.analysis.registry import ANALYSES, find_analysis
+from core.analysis.settings import describe, leaves
 from core.errors import Cancelled
 from core.times import SECOND
 from gui.dialogs.importing import ImportDialog
@@ -16,6 +18,7 @@ from gui.dialogs.platform import PlatformDialog
 from gui.messages import for_window
 from gui.pages.stack import PAGES
 from gui.theme import DARK, theme
+from gui.widgets.basics import Fold
 from tests.support import blocks, drive, tower
 from tests.window.painting import pixels_of
 
@@ -148,6 +151,26 @@ def test_the_dark_theme_repaints_and_the_window_fits_a_small_screen(user, demo):
     theme.apply("dark")
     user.go("review")
     assert pixels_of(review.traces, DARK.surface) > 100_000 and pixels_of(review.traces, DARK.accent) > 300
+
+
+def test_every_group_unfolds_and_no_result_widens_the_window_or_clips_a_label(user, demo):
+    user.drop(demo)
+    page = user.go("analyses")
+    for name in ANALYSES:
+        user.choose(page.choice, name)
+        while folded := [
+            one for one in page.form.findChildren(Fold) if one.isVisible() and not one.content.isVisible()
+        ]:
+            folded[0].header.click()
+        user.wait()
+        for info in leaves(describe(find_analysis(name).settings)):
+            if ".N." not in info.key:
+                editor = user.find(info.key)
+                assert editor.parentWidget().rect().contains(editor.geometry()) and editor.height() > 12, info.key
+        assert user.window.minimumSizeHint().width() <= 1366, name
+        for label in [one for one in page.findChildren(QLabel) if one.isVisible()]:
+            lines = label.text().split() if label.wordWrap() else label.text().splitlines()
+            assert max(map(label.fontMetrics().horizontalAdvance, lines), default=0) <= label.width(), label.text()
 
 
 def test_a_file_that_is_no_campaign_gets_a_banner(user, cli):

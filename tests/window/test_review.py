@@ -47,8 +47,10 @@ def test_a_stretch_is_flagged_listed_and_undone(user, review):
     select(user, review, 10, 20)
     user.click(review.bar.flag)
     dialog = user.dialog(EditDialog)
+    assert dialog.focusWidget() is dialog.reason
     apply(user, dialog)
     assert "needs a reason" in dialog.problem.text()
+    assert all(tick.height() >= tick.minimumSizeHint().height() for tick in dialog.ticks.values())
     user.type(dialog.reason, "behind a bus")
     apply(user, dialog)
     assert len(review.traces.traces[0].flagged) == pytest.approx(600, abs=15)  # a pixel is 7 s
