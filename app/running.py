@@ -6,8 +6,6 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from threadpoolctl import threadpool_limits
-
 from app.approvals import is_approved
 from app.campaigns import read_overview, read_streets
 from app.derived_series import give_to_tower
@@ -15,6 +13,7 @@ from app.loading import platform_data, read_source_areas
 from app.map_layers import map_sources
 from app.opening import open_campaign
 from app.raw_files.finding import absolute
+from app.workers import keep_algebra_to_one_thread
 from core.analysis.contract import Inputs, Scene
 from core.analysis.registry import find_analysis
 from core.analysis.result import RAW_FILES, Result, Run
@@ -94,8 +93,8 @@ def compute_run(
 
     maps = map_sources(store, overview, analysis.maps)
     inputs = Inputs(overview.details, data, maps, earlier, partial(_process_files, overview.details, afresh))
-    with threadpool_limits(1):  # so that sums come out the same, however many cores there are
-        result = analysis.run(inputs, settings, progress)
+    keep_algebra_to_one_thread()
+    result = analysis.run(inputs, settings, progress)
     named |= {one.analysis: f"run {one.id}" for one in built_on}
     named |= {RAW_FILES: result.raw_fingerprint} if result.raw_fingerprint else {}
     seen = [source for one in platforms.values() if one for source in overview.sources_seen(one, name, named)]

@@ -24,6 +24,15 @@ _QUEUED = 24  # tasks
 _stop: Event  # in a worker
 
 
+def keep_algebra_to_one_thread() -> None:
+    """So that sums come out the same however many cores there are.
+
+    It is never undone, as only the first thread to set the limit can change it.
+    """
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # for libraries that load later
+    threadpool_limits(1)
+
+
 def _leave_with_parent() -> None:
     if parent := multiprocessing.parent_process():
         parent.join()
@@ -40,8 +49,7 @@ def _start_worker(stop: Event) -> None:
     _stop = stop
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the parent's to answer
     threading.Thread(target=_leave_with_parent, daemon=True).start()
-    os.environ["OPENBLAS_NUM_THREADS"] = "1"
-    threadpool_limits(1)
+    keep_algebra_to_one_thread()
     _keep_freed_memory()
 
 
@@ -57,7 +65,7 @@ def _pulse() -> None:
 
 
 class Workers:
-    """Processes start when first needed. Linear algebra keeps to one thread, so sums are the same on any computer."""
+    """Processes start when first needed."""
 
     def __init__(self, processes: int | None = None, busy_here: bool = False) -> None:
         """With `busy_here`, a core is left to this process."""
@@ -67,12 +75,11 @@ class Workers:
         self._on_interrupt: Any = None
 
     def __enter__(self) -> Self:
-        self._limits = threadpool_limits(1)
+        keep_algebra_to_one_thread()
         _keep_freed_memory()
         return self
 
     def __exit__(self, *problem: object) -> None:
-        self._limits.restore_original_limits()
         if self._pool:
             self._stop.set()
             self._pool.shutdown(cancel_futures=True)

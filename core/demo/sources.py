@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-from threadpoolctl import threadpool_limits
 
 from core.analysis.contract import Inputs
 from core.campaign import Details
@@ -44,7 +43,7 @@ def true_sources(rows: pd.DataFrame) -> pd.DataFrame:
         settings,
         [],
     )
-    with threadpool_limits(1), np.errstate(invalid="ignore"):
+    with np.errstate(invalid="ignore"):
         seen = seen_from(filtered(data, (), settings, []), model, inputs.maps, hours, settings, [], no_progress)
     seen = seen[list(FACTORS)].ffill().bfill() * pd.Series(FACTORS)  # the air is too calm for a footprint now and then
     hourly = rows["traffic"].groupby(hours.periods.place(starts)[0]).transform("mean")
