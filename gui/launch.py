@@ -1,5 +1,6 @@
 """Starting the window."""
 
+import locale
 import os
 import signal
 import sys
@@ -29,6 +30,8 @@ def _start_qt(failure_status: int) -> "QApplication":
     qInstallMessageHandler(listen)
     application = QApplication(sys.argv[:1])
     qInstallMessageHandler(None)
+    for part in (locale.LC_NUMERIC, locale.LC_TIME):  # Qt has set the computer's, which would reach readers and reports
+        locale.setlocale(part, "C")
     return application
 
 

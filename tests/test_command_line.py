@@ -2,6 +2,7 @@ import os
 import re
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -9,7 +10,7 @@ from app.cli.commands import cli as command_group
 from core.analysis.registry import ANALYSES, find_analysis
 from core.analysis.settings import describe, leaves
 from gui import no_window
-from tests.support import ROOT, blocks, drive, tower
+from tests.support import ROOT, blocks, drive, lacking, program, tower
 
 
 @pytest.mark.parametrize(
@@ -97,3 +98,18 @@ def test_importing_and_the_first_pages_do_not_load_signal_processing():
     """It costs over a second, and only measuring a lag needs it."""
     code = "import sys, app.importing, gui.pages.campaign, gui.pages.review; sys.exit('scipy.signal' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], cwd=ROOT).returncode == 0
+
+
+def test_the_window_lends_no_decimal_comma_or_foreign_month_to_the_rest(tmp_path):
+    if not Path("/usr/share/i18n/locales/de_DE").exists():
+        lacking("needs the package locales (.ci/run installs it)")
+    program("localedef", "-i", "de_DE", "-f", "UTF-8", tmp_path / "de_DE.UTF-8")
+    code = (
+        "import datetime, locale, gui.launch; qt = gui.launch._start_qt(1);"
+        "print(locale.setlocale(locale.LC_COLLATE), locale.str(1.5), f'{datetime.date(2024, 5, 1):%b}')"
+    )
+    german = os.environ | {"LOCPATH": str(tmp_path), "LC_ALL": "de_DE.UTF-8"}
+    assert (
+        subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, env=german, text=True)
+        == "de_DE.UTF-8 1.5 May\n"
+    )
