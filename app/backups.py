@@ -16,6 +16,7 @@ from app.user_folders import data_folder
 from core.errors import CampaignProblem
 from core.progress import Progress, no_progress
 from core.times import DAY, MINUTE, from_datetime, now, to_datetime
+from db.catalogue import created
 from db.recording_lock import being_recorded_problem, is_being_recorded
 from db.store import SUFFIX, files_of
 from devices.folders import risk_of
@@ -37,6 +38,7 @@ class Backup:
     file: Path
     made: int
     size: int
+    lineage: str = ""  # differs for a new campaign at the same path
 
 
 def place_warning(path: Path) -> str:
@@ -53,8 +55,9 @@ def _folder(path: Path) -> Path:
 def _in_folder(folder: Path, campaign: Path) -> Iterator[Backup]:
     for file in sorted(folder.glob(f"*{SUFFIX}"), reverse=True):
         try:
-            made = from_datetime(datetime.strptime(file.stem, _STAMP).replace(tzinfo=UTC))
-            yield Backup(campaign, file, made, file.stat().st_size)
+            stamp, _, lineage = file.stem.partition("_of_")
+            made = from_datetime(datetime.strptime(stamp, _STAMP).replace(tzinfo=UTC))
+            yield Backup(campaign, file, made, file.stat().st_size, lineage)
         except (ValueError, OSError):  # not ours, or just rotated away
             continue
 
@@ -79,7 +82,10 @@ def _rotate(backups: list[Backup]) -> None:
 def back_up(path: Path) -> Backup:
     """A campaign that is damaged is refused, so that it never pushes out a good backup."""
     folder = _folder(path)
-    with open_campaign(path) as store, replacing(folder / f"{to_datetime(now()):{_STAMP}}{SUFFIX}") as draft:
+    with (
+        open_campaign(path) as store,
+        replacing(folder / f"{to_datetime(now()):{_STAMP}}_of_{created(store):x}{SUFFIX}") as draft,
+    ):
         if shutil.disk_usage(folder).free < path.stat().st_size + _KEPT_FREE:
             raise CampaignProblem(
                 f"No backup was made, as the disk of {folder.parent} is nearly full. Free some space."
@@ -87,7 +93,8 @@ def back_up(path: Path) -> Backup:
         store.verify_checksums()
         (folder / _ORIGIN).write_text(str(path.resolve()), "utf-8", "replace")
         snapshot(store, draft, compact=False)
-    _rotate(found := backups_of(path))
+    found = backups_of(path)
+    _rotate([backup for backup in found if backup.lineage == found[0].lineage])
     return found[0]
 
 

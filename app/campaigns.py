@@ -71,6 +71,8 @@ def change_details(path: Path, **changes: Any) -> Details:
         catalogue.save_details(store, new)
         if zone != old.timezone:
             catalogue.write_log(store, "change", f"Time zone changed from {old.timezone} to {zone}.")
+        elif new != old:
+            catalogue.write_log(store, "change", "The campaign's details changed.")
         return new
 
 

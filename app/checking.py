@@ -37,13 +37,14 @@ def check_campaign(path: Path, progress: Progress = no_progress) -> tuple[str, l
         ]
         for source in overview.sources:
             name = f"Source {source.id}, {source.name}"
+            checks.append((name, partial(series.verify_complete, store, source)))
             if source.kind != DERIVED:
                 checks.append((name, partial(_verify_bytes, store, source)))
             for info in overview.series_of(source):
                 checks.append((f"{name}, {info.variable}", partial(series.load_series, store, info)))
         checks += [(f"Run {run.id}", partial(runs.load_result, store, run.id)) for run in overview.runs]
         for done, (name, check) in enumerate(checks):
-            progress(done / len(checks), f"Checking {path.name}")
+            progress(done / len(checks), "Checking the campaign")
             try:
                 check()
             except Undecodable as error:

@@ -1,5 +1,6 @@
 """The log of errors that Fluxvan did not expect."""
 
+import errno
 import faulthandler
 import platform
 import traceback
@@ -35,6 +36,13 @@ def log_error(error: BaseException) -> bool:
     except OSError:
         return False
     return True
+
+
+def refused_file(error: BaseException) -> str:
+    """The message, if the error is only the system's refusal of some file."""
+    if isinstance(error, OSError) and error.filename and error.errno != errno.ENOENT:
+        return f"{error.filename} cannot be reached: {error.strerror}. Check the name, the drive and your rights."
+    return ""
 
 
 def unexpected(error: BaseException, where: str) -> str:

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import tzinfo
 from pathlib import Path
 from typing import TypeVar
@@ -39,6 +40,7 @@ GRID_ENDINGS = (".tif", *LAYER_ENDINGS)
 FIGURE_ENDINGS = (".png", ".svg", ".pdf")
 
 _SIMULATED = "Simulated data, not measurements."
+_Layer = TypeVar("_Layer", bound=Layer)
 _Item = TypeVar("_Item")
 
 
@@ -79,13 +81,19 @@ def export_table(loaded: LoadedRun, name: str | None, out: Path, progress: Progr
     _write_tables(out, {name: table} if name else tables, loaded.scene.zone, about, progress)
 
 
-def _write_shapes(out: Path, layer: Layer, simulated: bool) -> None:
+def _titled(layer: _Layer, simulated: bool, out_of_date: bool) -> _Layer:
+    return replace(layer, title=layer.title + " (simulated)" * simulated + " (out of date)" * out_of_date)
+
+
+def _write_shapes(out: Path, layer: Layer, simulated: bool, out_of_date: bool = False) -> None:
     if out.suffix.lower() == ".kml":
         from core.maps.kml import to_kml
 
-        write_bytes(out, to_kml(layer, simulated))
+        write_bytes(out, to_kml(_titled(layer, simulated, out_of_date)))
     else:
-        content = to_geojson(layer) | ({"simulated": True} if simulated else {})
+        content = to_geojson(layer) | {
+            name: True for name, holds in (("simulated", simulated), ("out_of_date", out_of_date)) if holds
+        }
         write_bytes(out, json.dumps(content, ensure_ascii=False).encode())
 
 
@@ -114,11 +122,11 @@ def export_layer(loaded: LoadedRun, name: str | None, out: Path, progress: Progr
 
         write_bytes(out, web_map(loaded.scene, layer.name if name else None).encode())
     elif ending in SHAPE_ENDINGS:
-        _write_shapes(out, layer, loaded.run.simulated)
+        _write_shapes(out, layer, loaded.run.simulated, loaded.out_of_date)
     elif isinstance(layer, GridLayer):
         from core.maps.geotiff import layer_to_geotiff
 
-        write_bytes(out, layer_to_geotiff(layer, loaded.run.simulated))
+        write_bytes(out, layer_to_geotiff(_titled(layer, loaded.run.simulated, loaded.out_of_date)))
     else:
         raise ExportProblem(f"Only a grid makes a GeoTIFF, and {layer.name} is none. Export it as .geojson or .kml.")
 
@@ -144,9 +152,13 @@ def kind_for(out: Path) -> str:
     return "table" if ending in TABLE_ENDINGS else "layer" if ending in GRID_ENDINGS else "figure"
 
 
-def spare_imported_log(path: Path, out: Path) -> None:
-    """Raises if `out` is the user's own copy of a log in the campaign."""
-    if out.is_file() and (source := earlier_import(overview(path), InputFile.at(out, any_size=True))):
+def spare_imported_log(path: Path, out: Path, unless: int | None = None) -> None:
+    """Raises if `out` is the user's own copy of a log in the campaign, `unless` of that very source."""
+    if (
+        out.is_file()
+        and (source := earlier_import(overview(path), InputFile.at(out, any_size=True)))
+        and source.id != unless
+    ):
         raise ExportProblem(f"{out} is the log that was imported as source {source.id}. Choose another name.")
 
 

@@ -25,6 +25,8 @@ def replacing(path: Path) -> Iterator[Path]:
     """A path to write to, which takes the place of `path` once the block has finished."""
     draft = path.parent / f".fluxvan-{os.getpid()}{path.suffix}.part"
     try:
+        if path.exists() and not os.access(path, os.W_OK):
+            raise ExportProblem(f"{path} is write-protected, and stays as it is. Choose another name.")
         path.parent.mkdir(parents=True, exist_ok=True)
         yield draft
         draft.replace(path)

@@ -14,16 +14,17 @@ from app.running import LoadedRun, read_run
 from app.workers import Task, Workers
 from core.analysis.result import Chart
 from core.campaign import DERIVED, Platform
-from core.edits import clock_shift, corrected
+from core.edits import MAX_LAG, corrected
 from core.errors import ExportProblem
 from core.overview import Overview
 from core.progress import Progress, no_progress, portion
 from core.report.blocks import Paper
 from core.report.campaign_report import Cover, Section, campaign_report
 from core.report.coverage import SeriesCoverage, Span
-from core.report.field_day import DayLog, Drive, day_span, field_day, field_days
+from core.report.day_logs import DayLog, SourceOnADay, day_logs, day_span, field_days, on_its_clock, recorded_span
+from core.report.field_day import Drive, field_day
 from core.rounds import find_rounds
-from core.times import DAY
+from core.times import SECOND
 from core.track import Track
 from core.wording import listed
 from db.series import load_series
@@ -109,34 +110,33 @@ def compose_report(
     return report_of(path, sections, cover, for_print, portion(progress, 0.85, 1))
 
 
-def _day_logs(store: Store, overview: Overview, platform: Platform, span: Span) -> Iterator[DayLog]:
+def _on_the_day(store: Store, overview: Overview, platform: Platform, day: Span) -> Iterator[SourceOnADay]:
+    def within(span: Span | None, margin: int = 0) -> Span | None:
+        is_near = span is not None and span[0] - margin <= day[1] and span[1] + margin >= day[0]
+        return (max(span[0], day[0]), min(span[1], day[1])) if span and is_near else None
+
     for source in overview.sources_in_use(platform):
-        recording, expected, shift = overview.recording_of(source), None, clock_shift(overview.edits, source.id)
-        if recording and recording.finished:
-            expected = max(source.added + shift, span[0]), min(recording.finished + shift, span[1])
-            expected = expected if expected[0] < expected[1] else None
-        near = any(start + shift - DAY < span[1] and end + shift + DAY > span[0] for start, end in source.spans)
-        if source.kind != DERIVED and (near or expected):
-            whole = (
-                corrected(load_series(store, one), source.id, overview.edits_of(platform))
-                for one in overview.series_of(source)
-            )
-            series = [one.take((one.times >= span[0]) & (one.times <= span[1])) for one in whole]
-            name = f"{platform.name}: {source_title(source).removesuffix(', recorded')}"
-            if any(map(len, series)) or expected:
-                yield DayLog.of(name, source, series, expected)
+        recorded = within(recorded_span(overview, source))
+        near = any(within(on_its_clock(overview, source, span), MAX_LAG * SECOND) for span in source.spans)
+        if source.kind != DERIVED and (near or recorded):
+            edits = overview.edits_of(platform)
+            whole = (corrected(load_series(store, one), source.id, edits) for one in overview.series_of(source))
+            series = [one.take((one.times >= day[0]) & (one.times <= day[1])) for one in whole]
+            if any(map(len, series)) or recorded:
+                yield SourceOnADay(source, source_title(source).removesuffix(", recorded"), series, recorded)
 
 
 def compose_summary(path: Path, day: date | None, cover: Cover, for_print: bool) -> Paper:
     """Of that day, or of the latest with a recording or a drive."""
     with open_campaign(path) as store:
-        overview, logs, drives = read_overview(store), list[DayLog](), []
+        overview, logs, pauses, drives = read_overview(store), list[DayLog](), list[Span](), []
         days = field_days(overview)
         if day is None and not days:
             raise ExportProblem("The campaign has no recording or drive yet. Make or import one, or give --day.")
         span = day_span(day := day or days[-1], overview.details.zone)
         for platform in overview.platforms:
-            logs += _day_logs(store, overview, platform, span)
+            own, off = day_logs(platform.name, list(_on_the_day(store, overview, platform, span)))
+            logs, pauses = logs + own, pauses + off
             data = platform_data(store, overview, platform)
             if (
                 platform.kind == "mobile"
@@ -149,7 +149,7 @@ def compose_summary(path: Path, day: date | None, cover: Cover, for_print: bool)
             known = f" Its latest field days are {listed(days[-5:])}." * bool(days)
             raise ExportProblem(f"The campaign has no readings from {day}.{known}")
         return field_day(
-            overview, day, logs, drives, (read_streets(store), read_planned_route(store)), cover, for_print
+            overview, day, logs, pauses, drives, (read_streets(store), read_planned_route(store)), cover, for_print
         )
 
 

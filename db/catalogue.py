@@ -16,6 +16,11 @@ def details(store: Store) -> Details:
     raise damaged(store.path, "its name and time zone are gone")
 
 
+def created(store: Store) -> int:
+    """Tells two campaigns of one name apart."""
+    return int(store.database.execute("SELECT created FROM campaign").fetchone()[0])
+
+
 def save_details(store: Store, new: Details) -> None:
     store.database.table("campaign").update(1, asdict(new))
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from core.campaign import SeriesInfo
+from core.campaign import SeriesInfo, Source
 from core.series import Block, Series
 from db import codec
 from db.store import Store
@@ -85,3 +85,11 @@ def load_series(store: Store, info: SeriesInfo) -> Series:
     if durations is not None:  # files that were joined by hand can hold a period twice
         series = series.take(np.diff(series.times, prepend=series.times[:1] - 1) > 0)
     return series
+
+
+def verify_complete(store: Store, source: Source) -> None:
+    """Raises `Undecodable` if rows or whole series are gone, which no checksum would show."""
+    (rows,) = store.database.execute("SELECT total(rows) FROM blocks WHERE source_id = ?", [source.id]).fetchone()
+    empty = "SELECT 1 FROM series WHERE source_id = ? AND id NOT IN (SELECT series_id FROM chunks)"
+    if not store.being_recorded and (rows < source.rows or store.database.execute(empty, [source.id]).fetchone()):
+        raise codec.Undecodable("some of its readings are gone")

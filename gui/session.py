@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, Signal
 
-from app.error_log import unexpected
+from app.error_log import refused_file, unexpected
 from core.errors import Cancelled, FluxvanError
 from core.progress import Progress
 from gui.jobs import Jobs
@@ -31,7 +31,7 @@ def describe_failure(error: BaseException) -> str:
         return "Cancelled. Nothing was changed."
     if isinstance(error, FluxvanError):
         return for_window(str(error))
-    return unexpected(error, "it is under Help, Error log")
+    return refused_file(error) or unexpected(error, "it is under Help, Error log")
 
 
 class Session(QObject):

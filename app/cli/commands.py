@@ -15,7 +15,7 @@ from app.cli import (
     safety_commands,
 )
 from app.cli.shared import Window, look_after_campaign, say
-from app.error_log import log_path, unexpected
+from app.error_log import log_path, refused_file, unexpected
 from core.errors import FluxvanError
 from core.version import __version__
 
@@ -66,5 +66,5 @@ def run_command(arguments: list[str], window: Window) -> int:
         say("Stopped. What was unfinished has been left out of the campaign.", to_error=True)
         return 130
     except Exception as error:  # noqa: BLE001 (it is logged, and the user told)
-        say(f"Error: {unexpected(error, str(log_path()))}", to_error=True)
-        return 70
+        say(f"Error: {refused_file(error) or unexpected(error, str(log_path()))}", to_error=True)
+        return 1 if refused_file(error) else 70

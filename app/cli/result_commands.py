@@ -189,8 +189,7 @@ def export(
         raise click.UsageError("Give one of --run, --platform and --source.")
     if len(named) > (run_id is not None):
         raise click.UsageError("Give at most one of --table, --layer and --figure, and only with --run.")
-    if source_id is None:
-        exporting.spare_imported_log(campaign, out)
+    exporting.spare_imported_log(campaign, out, unless=source_id)
     if platform is not None:
         for note in exporting.export_platform(campaign, platform, out, with_position, raw, ProgressLines()):
             say(f"Note: {note}", to_error=True)

@@ -3,7 +3,7 @@
 from core.analysis.registry import find_analysis
 from core.analysis.result import Heading, Result, Run, Table
 from core.analysis.settings import summary
-from core.wording import number
+from core.wording import listed, number
 
 _NONE = "–"
 
@@ -19,7 +19,13 @@ def side_by_side(first: tuple[Run, Result], second: tuple[Run, Result]) -> Table
         for label in settings[0] | settings[1]
         if len(set(texts := [one.get(label, _NONE) for one in settings])) > 1
     ]
-    if old.fingerprint != new.fingerprint:
+    platforms = [
+        listed(dict.fromkeys(name for key, name in run.inputs.items() if name and "platform" in key))
+        for run in (old, new)
+    ]
+    if platforms[0] != platforms[1]:
+        rows.append(("Platforms", *platforms, "", ""))
+    elif old.fingerprint != new.fingerprint:
         rows.append(("The data, their edits or the maps", "as they were then", "changed", "", ""))
     for name, value in (before.values | after.values).items():
         a, b = before.values.get(name), after.values.get(name)

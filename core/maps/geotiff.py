@@ -26,7 +26,7 @@ def to_geotiff(
         return bytes(file.read())
 
 
-def layer_to_geotiff(layer: GridLayer, simulated: bool) -> bytes:
+def layer_to_geotiff(layer: GridLayer) -> bytes:
     columns, rows = layer.grid.indices(layer.cells)
     area = Area(layer.grid, int(columns.min()), int(rows.min()), (int(np.ptp(rows)) + 1, int(np.ptp(columns)) + 1))
     if area.shape[0] * area.shape[1] > _MOST_CELLS:
@@ -36,4 +36,4 @@ def layer_to_geotiff(layer: GridLayer, simulated: bool) -> bytes:
         )
     values = np.full(area.shape, np.nan)
     values[rows - area.first_row, columns - area.first_column] = layer.values
-    return to_geotiff(area, values, layer.title, layer.unit, simulated, "float64")
+    return to_geotiff(area, values, layer.title, layer.unit, dtype="float64")

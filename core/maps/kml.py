@@ -51,7 +51,7 @@ def _placemark(feature: dict[str, Any], style: str) -> str:
     return f"<Placemark>{''.join(parts)}{_SHAPES[geometry['type']].format(points)}</Placemark>"
 
 
-def to_kml(layer: Layer, simulated: bool) -> bytes:
+def to_kml(layer: Layer) -> bytes:
     features, about = to_geojson(layer)["features"], layer.title
     styles = ["line"] * len(features)
     if isinstance(layer, GridLayer):
@@ -62,7 +62,7 @@ def to_kml(layer: Layer, simulated: bool) -> bytes:
     lines = [
         '<?xml version="1.0" encoding="UTF-8"?>',
         '<kml xmlns="http://www.opengis.net/kml/2.2"><Document>',
-        f"<name>{_plain(layer.title + ' (simulated)' * simulated)}</name>",
+        f"<name>{_plain(layer.title)}</name>",
         f"<description>{_for_a_balloon(about)}</description>",
         *_styles(),
         '<Schema name="cell" id="cell"><SimpleField name="value" type="double"/>',

@@ -63,7 +63,7 @@ def draw_timeline(axes: "Axes", lanes: Mapping[str, Sequence[Span]], zone: tzinf
     edges = np.sort([time for spans in lanes.values() for span in spans for time in span])
     margin = max(np.ptp(edges) // 50, 150 * SECOND)  # so that ticks are minutes at the least
     time_axis(axes, edges - margin, edges + margin, zone, most_ticks)
-    axes.set_yticks(range(len(lanes)), [name if len(name) <= 34 else f"{name[:33]}…" for name in lanes])
+    axes.set_yticks(range(len(lanes)), [name if len(name) <= 48 else f"{name[:20]}…{name[-27:]}" for name in lanes])
     axes.set_ylim(len(lanes) - 0.4, -0.6)
     axes.tick_params(left=False)
     axes.spines["left"].set_visible(False)

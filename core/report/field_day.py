@@ -1,27 +1,24 @@
 """One page on a field day: what was recorded, its gaps, the ground covered, and the notes."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta, tzinfo
-from itertools import pairwise
+from datetime import date
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from core.analysis.contract import Scene
 from core.analysis.result import Result
-from core.campaign import Source
 from core.maps.layers import LineLayer
 from core.maps.route_progress import route_progress
 from core.overview import Overview
 from core.report.blocks import Block, Bullets, Column, Paper, Picture, titled_rows
 from core.report.campaign_report import Cover
-from core.report.coverage import Span, draw_timeline, flag_counts, reasons, unbroken
+from core.report.coverage import Span, draw_timeline, reasons
+from core.report.day_logs import DayLog, day_span
 from core.report.holdings import FROM_AND_TO, field_notes
 from core.rounds import Round
-from core.series import Series
-from core.times import SECOND, from_datetime, readable, to_datetime
+from core.times import SECOND, readable
 from core.track import MAX_GPS_GAP, Track
 from core.wording import counted, duration
 
@@ -30,63 +27,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_ROWS, _LONGEST_NOTE = 12, 240
-_SLOW_START = 30 * SECOND  # that an instrument may take to answer
-
-
-def day_span(day: date, zone: tzinfo) -> Span:
-    first, following = (datetime.combine(day + timedelta(days=later), time(), zone) for later in (0, 1))
-    return from_datetime(first), from_datetime(following) - 1
-
-
-def field_days(overview: Overview) -> list[date]:
-    """The days with a recording or a drive, in order."""
-    zone, mobile = overview.details.zone, {one.id for one in overview.platforms if one.kind == "mobile"}
-    spans = [span for one in overview.sources if one.platform_id in mobile and one.kind == "file" for span in one.spans]
-    for recording in overview.recordings:
-        began = overview.source(recording.source_id).added
-        spans.append((began, recording.finished or began))
-    days = {tuple(to_datetime(edge, zone).toordinal() for edge in span) for span in spans}
-    return [date.fromordinal(day) for day in sorted({day for first, last in days for day in range(first, last + 1)})]
-
-
-@dataclass(frozen=True)
-class DayLog:
-    """One source on that day. `expected` is when it was being recorded, if it was."""
-
-    name: str
-    source: Source
-    spans: list[Span]
-    readings: int
-    flagged: Counter[str]
-    expected: Span | None
-    is_averaged: bool
-
-    @classmethod
-    def of(cls, name: str, source: Source, series: Sequence[Series], expected: Span | None) -> "DayLog":
-        # A receiver without a fix still talks, so its positions count.
-        fullest = max(series, key=lambda one: (one.variable == "latitude", len(one)), default=Series.empty("co2"))
-        flagged: Counter[str] = Counter()
-        for one in series:
-            flagged |= flag_counts(one)  # a fault flags a row in all its variables, and counts once
-        return cls(
-            name,
-            source,
-            unbroken(fullest),
-            len(fullest),
-            flagged,
-            None if fullest.is_averaged else expected,
-            fullest.is_averaged,
-        )
-
-    @property
-    def gaps(self) -> list[Span]:
-        inner = [(before[1], after[0]) for before, after in pairwise(self.spans)]
-        if self.expected is None:
-            return inner
-        if not self.spans:
-            return [self.expected]
-        first, last = (self.expected[0], self.spans[0][0]), (self.spans[-1][1], self.expected[1])
-        return [first] * (first[1] - first[0] > _SLOW_START) + inner + [last] * (last[1] - last[0] > _SLOW_START)
 
 
 @dataclass(frozen=True)
@@ -97,29 +37,29 @@ class Drive:
 
 
 def _kilometres(track: Track) -> float:
-    """From fixes 10 m apart, as a standing receiver wanders."""
-    return float(np.nansum(np.hypot(*np.diff(track.line(MAX_GPS_GAP, 10))))) / 1000 if len(track.times) > 1 else 0.0
+    """The lesser of two, as a standing receiver wanders and a confused one leaps."""
+    if len(track.times) < 2:
+        return 0.0
+    steps = np.diff(track.times)
+    by_speed = np.sum(np.nan_to_num(track.speed[1:]) * steps * (steps <= MAX_GPS_GAP)) / SECOND
+    return float(min(np.nansum(np.hypot(*np.diff(track.line(MAX_GPS_GAP, 10)))), by_speed or np.inf)) / 1000
 
 
-def _gaps(logs: Sequence[DayLog], drives: Sequence[Drive]) -> list[tuple[str, Span]]:
-    """A pause between two rounds of an imported log is no gap."""
-    rounds = [one for drive in drives for one in drive.rounds]
-    pauses = [(before.end - _SLOW_START * 2, after.start + _SLOW_START * 2) for before, after in pairwise(rounds)]
-    found = [
-        (log.name, gap)
-        for log in logs
-        for gap in log.gaps
-        if log.expected or not any(start <= gap[0] and gap[1] <= end for start, end in pauses)
-    ]
-    return sorted(found, key=lambda one: one[1][0] - one[1][1])
+def _gaps(logs: Sequence[DayLog]) -> list[tuple[str, Span]]:
+    """The longest first."""
+    return sorted(((log.name, gap) for log in logs for gap in log.gaps), key=lambda one: one[1][0] - one[1][1])
 
 
-def _sentences(logs: Sequence[DayLog], drives: Sequence[Drive], planned: LineLayer | None) -> list[str]:
-    gaps, sentences = [end - start for _, (start, end) in _gaps(logs, drives)], []
-    lost = f"{counted(len(gaps), 'gap')}, the longest of {duration(max(gaps) / SECOND)}" if gaps else "no gap"
-    sentences.append(
-        f"{counted(len(logs), 'log')} with {counted(sum(one.readings for one in logs), 'reading')}, and {lost}."
-    )
+def _sentences(
+    logs: Sequence[DayLog], pauses: Sequence[Span], drives: Sequence[Drive], planned: LineLayer | None
+) -> list[str]:
+    def told(spans: Sequence[Span], noun: str) -> str:
+        longest = max((end - start for start, end in spans), default=0) / SECOND
+        return f"{counted(len(spans), noun)}, the longest of {duration(longest)}" if spans else f"no {noun}"
+
+    readings, gaps = counted(sum(one.readings for one in logs), "reading"), [gap for _, gap in _gaps(logs)]
+    sentences = [f"{counted(len(logs), 'instrument')} gave {readings}, with {told(gaps, 'gap')}."]
+    sentences += [f"All of a platform's instruments were off in {told(pauses, 'pause')}."] * bool(pauses)
     for drive in drives:
         text = f"{drive.platform} covered {_kilometres(drive.track):.1f} km in {counted(len(drive.rounds), 'round')}"
         if planned:
@@ -180,6 +120,7 @@ def field_day(
     overview: Overview,
     day: date,
     logs: Sequence[DayLog],
+    pauses: Sequence[Span],
     drives: Sequence[Drive],
     lines: tuple[Sequence[LineLayer], LineLayer | None],
     cover: Cover,
@@ -187,7 +128,7 @@ def field_day(
 ) -> Paper:
     """`lines` are the streets and the planned route."""
     zone, (streets, planned) = overview.details.zone, lines
-    (first, last), simulated = day_span(day, zone), any(log.source.simulated for log in logs)
+    (first, last), simulated = day_span(day, zone), any(log.simulated for log in logs)
 
     def clock(*times: int) -> list[str]:
         return ["24:00:00" if one > last else readable(max(one, first), zone, seconds=True)[11:] for one in times]
@@ -204,7 +145,7 @@ def field_day(
         ]
         for log in logs
     ]
-    gaps = [[name, *clock(*gap), duration((gap[1] - gap[0]) / SECOND)] for name, gap in _gaps(logs, drives)]
+    gaps = [[name, *clock(*gap), duration((gap[1] - gap[0]) / SECOND)] for name, gap in _gaps(logs)]
     rounds = [
         [
             f"{drive.platform} {one.number}",
@@ -220,7 +161,7 @@ def field_day(
         for one in field_notes(overview)
         if first <= one.time <= last
     ]
-    blocks: list[Block] = [Bullets(_sentences(logs, drives, planned))]
+    blocks: list[Block] = [Bullets(_sentences(logs, pauses, drives, planned))]
     if any(log.spans for log in logs):
         scene = Scene(Result(), zone, streets, simulated)
         blocks.append(_picture(logs, drives, planned, scene, "svg" if for_print else "png"))

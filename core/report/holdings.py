@@ -110,7 +110,7 @@ def coverage(
         ]
         blocks += titled_rows(platform, [Column("Variable"), *FROM_AND_TO, *numbers, Column("Rejected")], rows) or [
             Title(platform),
-            Paragraph("It holds no data."),
+            Paragraph("It has no data in use."),
         ]
     blocks += _edit_rows("Flags and other edits", overview, lambda step: step.first.kind not in _CORRECTIONS)
     if notes := [(one.name, "\n".join(one.notes)) for one in overview.sources if one.notes]:

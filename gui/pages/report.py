@@ -12,7 +12,7 @@ from app.reporting import REPORT_ENDINGS, Pictures, compose_report, compose_summ
 from core.analysis.registry import ANALYSES, find_analysis
 from core.progress import Progress, portion
 from core.report.blocks import Paper
-from core.report.field_day import field_days
+from core.report.day_logs import field_days
 from core.report.pdf import to_pages
 from gui.pages.page import MARGIN, Page
 from gui.session import Session, describe_failure

@@ -54,6 +54,14 @@ def test_a_failed_export_leaves_the_earlier_file(ran):
     assert "cannot be written" in ran.fails("export", ran.campaign, out / "inside.csv", "--platform", "van")
     assert out.read_text() == "earlier"
     assert "imported as source 2" in ran.fails("export", ran.campaign, ran.folder / "log.csv", "--run", 1)
+    assert "imported as source 2" in ran.fails("export", ran.campaign, ran.folder / "log.csv", "--source", 1)
+
+
+def test_gis_files_say_when_their_run_is_out_of_date(ran):
+    ran.ok("source", ran.campaign, 1, "--lag", 2)
+    for name, mark in (("a.kml", b"(out of date)"), ("a.tif", b"(out of date)"), ("a.geojson", b'"out_of_date": true')):
+        ran.ok("export", ran.campaign, ran.folder / name, "--run", 1)
+        assert mark in (ran.folder / name).read_bytes()
 
 
 def test_positions_are_interpolated_only_when_asked(cli):

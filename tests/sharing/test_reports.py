@@ -3,6 +3,7 @@
 import html
 import re
 import threading
+from datetime import timedelta
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
@@ -143,6 +144,33 @@ def test_a_bad_logo_is_named(ran, name, content):
     assert f"logo {name} cannot be read" in ran.fails(
         "report", ran.campaign, ran.folder / "r.pdf", "--logo", ran.write(name, content)
     )
+
+
+@pytest.mark.parametrize("how", ["one file", "two files", "with the positions"])
+def test_an_analysers_long_silence_is_a_gap_and_a_pause_is_none(cli, how):
+    """An hour's drive in which the analyser misses 30 minutes, while another van pauses."""
+    cli.new(van="mobile", other="mobile")
+    rows = drive(np.arange(3601) * 5.0, np.zeros(3601), co2=410.0)
+    heard = (rows.index <= 600) | (rows.index >= 2400)
+    cli.load("other", rows[heard])
+    if how == "with the positions":
+        cli.load("van", rows.assign(co2=rows["co2"].where(heard)))
+    else:
+        cli.load("van", rows.drop(columns="co2"))
+        for part in [rows[heard]] if how == "one file" else [rows[:601], rows[2400:]]:
+            cli.load("van", part[["time", "co2"]])
+    cli.ok("summary", cli.campaign, out := cli.folder / "day.pdf")
+    assert "with 1 gap, the longest of 30 min" in text_of(out) and "in 1 pause, the longest of 30 min" in text_of(out)
+
+
+def test_the_latest_field_day_follows_clocks_and_leaves_out_what_is_left_out(cli):
+    cli.new()
+    for days in (0, 5):
+        cli.load("van", drive([0, 5], [0, 0], NOON + timedelta(days=days), co2=410))
+    cli.ok("source", cli.campaign, 2, "--leave-out")
+    cli.ok("clock", cli.campaign, "--platform", "van", "--variable", "co2", "--seconds", 13 * 3600)
+    cli.ok("summary", cli.campaign, out := cli.folder / "day.pdf")
+    assert "field day 2024-06-19" in text_of(out)
 
 
 def test_a_days_summary_by_hand_and_on_one_page_however_much_there_is(cli):

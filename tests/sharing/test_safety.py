@@ -46,7 +46,7 @@ def test_a_copy_is_whole_and_compact_and_spares_other_work(ran):
     for _ in range(2):
         assert "2 sources" in ran.ok("copy", ran.campaign, out)
     assert ran.json("list", out) == ran.json("list", ran.campaign) and out.stat().st_size < 500_000
-    ran.ok("note", out, "The partner's own note")
+    ran.ok("details", out, "--notes", "The partner's own")
     for target, words in (
         (out, "stays as it is"),
         (ran.campaign, "campaign itself"),
@@ -115,6 +115,25 @@ def test_backups_rotate_to_the_newest_and_the_last_of_earlier_days(cli, monkeypa
             backups.back_up(cli.campaign)
     made = [divmod((one.made - midnight) // HOUR, 24) for one in backups.backups_of(cli.campaign)]
     assert made == [(6, 3), (6, 2), (6, 1), (5, 3), (4, 3), (3, 3), (2, 3)]
+
+
+def test_a_new_campaign_of_the_same_name_pushes_out_no_backup_of_the_old(ran):
+    old = backups.back_up(ran.campaign)
+    ran.campaign.unlink()
+    ran.new()
+    for _ in range(5):
+        backups.back_up(ran.campaign)
+    assert old.file.exists()
+
+
+@pytest.mark.parametrize("loss", ["chunks WHERE series_id = 1", "blocks WHERE id = 1"])
+def test_readings_that_are_gone_are_missed(ran, loss):
+    sql(ran.campaign, f"DELETE FROM {loss}")
+    assert "some of its readings are gone" in ran.fails("check", ran.campaign)
+
+
+def test_a_name_that_the_system_refuses_is_no_unexpected_error(cli):
+    assert "cannot be reached" in cli.fails("check", cli.folder / f"{'a' * 300}.fluxvan") and not read_log()
 
 
 def test_a_backup_that_fails_does_not_fail_the_work(cli, monkeypatch):
