@@ -50,6 +50,7 @@ def field_days(overview: Overview) -> list[date]:
                 spans.append(recorded)
             elif platform.kind == "mobile":
                 spans += [on_its_clock(overview, source, span) for span in source.spans]
+    spans = [(start, max(end - 1, start)) for start, end in spans]  # what ends at midnight is of the day before
     days = {tuple(to_datetime(edge, overview.details.zone).toordinal() for edge in span) for span in spans}
     return [date.fromordinal(day) for day in sorted({day for first, last in days for day in range(first, last + 1)})]
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from core.analysis.contract import Scene
 from core.analysis.result import Result
+from core.flags import IMPOSSIBLE_SPEED
 from core.maps.layers import LineLayer
 from core.maps.route_progress import route_progress
 from core.overview import Overview
@@ -37,12 +38,12 @@ class Drive:
 
 
 def _kilometres(track: Track) -> float:
-    """The lesser of two, as a standing receiver wanders and a confused one leaps."""
+    """From fixes 10 m apart, as a standing receiver wanders; and without the leaps of a confused one."""
     if len(track.times) < 2:
         return 0.0
-    steps = np.diff(track.times)
-    by_speed = np.sum(np.nan_to_num(track.speed[1:]) * steps * (steps <= MAX_GPS_GAP)) / SECOND
-    return float(min(np.nansum(np.hypot(*np.diff(track.line(MAX_GPS_GAP, 10)))), by_speed or np.inf)) / 1000
+    steps, metres = np.diff(track.times), np.hypot(np.diff(track.easting), np.diff(track.northing))
+    leaps = metres[(steps <= MAX_GPS_GAP) & (metres > IMPOSSIBLE_SPEED * np.maximum(steps / SECOND, 1))].sum()
+    return max(float(np.nansum(np.hypot(*np.diff(track.line(MAX_GPS_GAP, 10)))) - leaps), 0) / 1000
 
 
 def _gaps(logs: Sequence[DayLog]) -> list[tuple[str, Span]]:

@@ -171,6 +171,9 @@ def test_the_latest_field_day_follows_clocks_and_leaves_out_what_is_left_out(cli
     cli.ok("clock", cli.campaign, "--platform", "van", "--variable", "co2", "--seconds", 13 * 3600)
     cli.ok("summary", cli.campaign, out := cli.folder / "day.pdf")
     assert "field day 2024-06-19" in text_of(out)
+    cli.load("van", "start,end,co2\n2024-07-01 23:30,2024-07-02 00:00,410\n")
+    cli.ok("summary", cli.campaign, out)
+    assert "field day 2024-07-01" in text_of(out)
 
 
 def test_a_days_summary_by_hand_and_on_one_page_however_much_there_is(cli):
