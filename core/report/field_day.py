@@ -59,7 +59,7 @@ def _sentences(
         return f"{counted(len(spans), noun)}, the longest of {duration(longest)}" if spans else f"no {noun}"
 
     readings, gaps = counted(sum(one.readings for one in logs), "reading"), [gap for _, gap in _gaps(logs)]
-    sentences = [f"{counted(len(logs), 'instrument')} gave {readings}, with {told(gaps, 'gap')}."]
+    sentences = [f"The instruments gave {readings}, with {told(gaps, 'gap')}."]
     sentences += [f"All of a platform's instruments were off in {told(pauses, 'pause')}."] * bool(pauses)
     for drive in drives:
         text = f"{drive.platform} covered {_kilometres(drive.track):.1f} km in {counted(len(drive.rounds), 'round')}"
