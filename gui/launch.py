@@ -13,6 +13,8 @@ from gui import no_window
 if TYPE_CHECKING:
     from PySide6.QtWidgets import QApplication
 
+_TITLE_BAR = 40  # px
+
 
 def _start_qt(failure_status: int) -> "QApplication":
     from PySide6.QtCore import QtMsgType, qInstallMessageHandler
@@ -55,7 +57,8 @@ def launch(campaign: Path | None, optional: bool = False) -> int:
     window = MainWindow()
     window.session.catch_all_errors()
     log_crashes()
-    window.show()
+    # On a small screen, its title bar would push the status bar out of sight.
+    window.showMaximized() if window.height() + _TITLE_BAR > window.screen().availableSize().height() else window.show()
     if campaign:
         window.open_campaign(campaign)
     return application.exec()
