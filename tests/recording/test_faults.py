@@ -19,7 +19,7 @@ from app import campaigns
 from app.recording_sink import CampaignSink
 from core.errors import CampaignProblem
 from core.times import HOUR, now
-from devices.live import clock, ports
+from devices.live import clock
 from devices.simulated.messages import nmea_sentences
 from tests.benchmarks.kills import kill_once
 from tests.support import ROOT, mentions
@@ -69,7 +69,7 @@ def test_a_usb_adapter_is_found_again_under_another_name(cli, record, wire, monk
     Usb = namedtuple("Usb", "device description vid pid serial_number location name")
     first, second = wire("pty"), wire("pty")
     plugged = [Usb(first.port, "USB serial", 0x403, 0x6001, "A1", "1-1", "")]
-    monkeypatch.setattr(ports.list_ports, "comports", lambda: list(plugged))
+    monkeypatch.setattr("serial.tools.list_ports.comports", lambda: list(plugged))
     assert cli.json("ports")[0]["description"] == "USB serial"
     recording = record(f"text@{first.port}{TEXT}")
     first.accept()
