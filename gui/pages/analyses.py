@@ -5,7 +5,7 @@ from typing import Any
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QLineEdit, QListWidgetItem, QStackedWidget
+from PySide6.QtWidgets import QLineEdit, QListWidgetItem, QStackedWidget, QWidget
 
 from app.loading import wind_directions
 from app.running import LoadedRun, load_run, run_analysis, unapproved_files
@@ -50,7 +50,7 @@ class AnalysesPage(Page):
         self.readiness = label(wrap=True)
         self.problem.hide()
         self._forms: dict[str, SettingsForm] = {}
-        self._form_stack = QStackedWidget()
+        self._form_area = scrolling(QWidget())
         self.run_button = button("Run", self._run, "primary")
         QShortcut(QKeySequence("Ctrl+R"), self, self._run)
         self.run_button.setToolTip("Ctrl+R")
@@ -62,9 +62,7 @@ class AnalysesPage(Page):
         )
         buttons = row((self.run_button, 1), button("Defaults", lambda: self.form.set_values({})))
         side = panel(
-            column(
-                self.choice, self._question, self.readiness, (self._form_stack, 1), self.problem, buttons, self._past
-            )
+            column(self.choice, self._question, self.readiness, (self._form_area, 1), self.problem, buttons, self._past)
         )
         side.setFixedWidth(340)
 
@@ -76,7 +74,7 @@ class AnalysesPage(Page):
         self.setLayout(row(side, (self._results, 1), margin=MARGIN, spacing=18))
         self._shown: int | None = None
         self._running = False
-        QTimer.singleShot(30, self, lambda: self.form)  # built in a turn of its own
+        QTimer.singleShot(30, self, self._show_form)  # built in a turn of its own
         self.choice.currentIndexChanged.connect(self.refresh)
         self.runs.currentItemChanged.connect(self._run_chosen)
 
@@ -88,7 +86,7 @@ class AnalysesPage(Page):
             self._forms[name] = SettingsForm(
                 analysis.settings, [role.setting for role in analysis.roles if not role.many]
             )
-            self._form_stack.addWidget(scrolling(self._forms[name]))
+            self._forms[name].setObjectName("content")
             if name != "inversion" and (sectors := self._forms[name].findChild(QLineEdit, "sectors")):
                 self._forms[name].add_helper(
                     button("Choose on a wind rose…", partial(self._choose_sectors, sectors), name="rose")
@@ -98,6 +96,11 @@ class AnalysesPage(Page):
                     button("Choose the folder of raw files…", partial(self._choose_folder, files), name="folder")
                 )
         return self._forms[name]
+
+    def _show_form(self) -> None:
+        if self._form_area.widget() is not self.form:
+            self._form_area.takeWidget()  # out of the window, or it would slow every change of theme
+            self._form_area.setWidget(self.form)
 
     def _choose_folder(self, edit: QLineEdit) -> None:
         for folder in ask_for_folder(self, "The folder of raw files"):
@@ -119,7 +122,7 @@ class AnalysesPage(Page):
     def refresh(self) -> None:
         name, overview = self.choice.currentData(), self.session.overview
         analysis, form = find_analysis(name), self.form
-        self._form_stack.setCurrentIndex(list(self._forms).index(name))
+        self._show_form()
         self.problem.hide()
         self._question.setText(analysis.question)
         for role in analysis.roles:

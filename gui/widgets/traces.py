@@ -1,7 +1,7 @@
 """Stacked traces on one time axis, with a cursor that runs through all of them."""
 
 from collections.abc import Sequence
-from datetime import UTC, tzinfo
+from datetime import tzinfo
 
 import numpy as np
 import pyqtgraph as pg
@@ -23,16 +23,16 @@ class Trace:
     """One series in one plot. Flagged values show as crosses, held at the edge if they are off the scale."""
 
     def __init__(self, plot: pg.PlotItem) -> None:
-        colours, self.plot = theme.colours, plot
-        self.curve = pg.PlotCurveItem(pen=colours.accent, connect="finite")
-        self.raw_curve = pg.PlotCurveItem(pen=colours.faint, connect="finite")
-        self.selection = pg.LinearRegionItem(movable=False, brush=QColor(255, 170, 60, 55), pen=colours.mark)
+        self.plot = plot
+        self.curve = pg.PlotCurveItem(connect="finite")
+        self.raw_curve = pg.PlotCurveItem(connect="finite")
+        self.selection = pg.LinearRegionItem(movable=False, brush=QColor(255, 170, 60, 55))
         self.selection.hide()
-        self._lone = pg.ScatterPlotItem(size=4, pen=None, brush=colours.accent)
-        self._crosses = pg.ScatterPlotItem(size=7, symbol="x", pen=None, brush=colours.mark)
-        self._cursor = pg.InfiniteLine(pen=pg.mkPen(colours.mark))
+        self._lone = pg.ScatterPlotItem(size=4, pen=None)
+        self._crosses = pg.ScatterPlotItem(size=7, symbol="x", pen=None)
+        self._cursor = pg.InfiniteLine()
         self._cursor.hide()
-        self.caption = pg.TextItem(color=colours.text, fill=QColor(colours.surface))
+        self.caption = pg.TextItem()
         self.caption.setParentItem(plot.vb)
         self.caption.setPos(4, 0)
         for item in (self.selection, self.raw_curve, self.curve, self._lone, self._crosses, self._cursor):
@@ -42,8 +42,20 @@ class Trace:
         plot.showGrid(y=True, alpha=0.25)
         plot.getAxis("left").setWidth(66)
         plot.getAxis("left").setStyle(maxTickLevel=1)
-        style_axes(plot)
+        self.restyle()
         self.show(Series.empty("co2"))
+
+    def restyle(self) -> None:
+        colours = theme.colours
+        self.curve.setPen(colours.accent)
+        self.raw_curve.setPen(colours.faint)
+        self._lone.setBrush(colours.accent)
+        self._crosses.setBrush(colours.mark)
+        for line in (self._cursor, *self.selection.lines):
+            line.setPen(colours.mark)
+        self.caption.setColor(colours.text)
+        self.caption.fill = pg.mkBrush(colours.surface)
+        style_axes(self.plot)
 
     def show(self, series: Series, raw: Series | None = None) -> None:
         self.title, self.unit = series_title((series.variable, series.height)), VARIABLES[series.variable].unit
@@ -101,14 +113,14 @@ class TraceStack(pg.GraphicsLayoutWidget):
         super().__init__()
         self.traces: list[Trace] = []
         self.span = 0, SECOND
-        self._shown: tuple[Sequence[Series], tzinfo, Sequence[Series]] = (), UTC, ()
         self.viewport().setCursor(Qt.CursorShape.CrossCursor)
         self.scene().sigMouseMoved.connect(self._mouse_moved)
         theme.changed.connect(self._restyle)
 
     def _restyle(self) -> None:
-        self.traces = []
-        self.show_series(*self._shown)
+        self.setBackground(theme.colours.surface)
+        for trace in self.traces:
+            trace.restyle()
 
     def make_plots(self, count: int) -> None:
         """This is slow, so plots are kept for the next series."""
@@ -125,7 +137,6 @@ class TraceStack(pg.GraphicsLayoutWidget):
             plot.vb.sigResized.connect(self._resized)
 
     def show_series(self, series: Sequence[Series], zone: tzinfo, raw: Sequence[Series] = ()) -> None:
-        self._shown = series, zone, raw
         if len(series) != len(self.traces) or not series:
             self.make_plots(len(series))
         for index, (trace, one) in enumerate(zip(self.traces, series, strict=True)):

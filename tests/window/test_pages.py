@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from PySide6.QtCore import QPointF, Qt
-from PySide6.QtWidgets import QLabel
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QLabel, QLineEdit
 
 from app import campaigns
 from core.analysis.registry import ANALYSES, find_analysis
@@ -148,9 +149,30 @@ def test_the_dark_theme_repaints_and_the_window_fits_a_small_screen(user, demo):
     review = user.go("review")
     user.go("analyses")
     assert user.window.minimumSizeHint().width() <= 1366 and user.window.minimumSizeHint().height() <= 700
+    review.traces.show_selection(review.traces.span[0], review.traces.span[0] + 10_000_000)
     theme.apply("dark")
     user.go("review")
+    assert all(trace.selection.isVisible() for trace in review.traces.traces)
     assert pixels_of(review.traces, DARK.surface) > 100_000 and pixels_of(review.traces, DARK.accent) > 300
+
+
+def test_tab_goes_down_a_form_and_into_a_group_unfolded_later(user, demo):
+    user.drop(demo)
+    page = user.go("analyses")
+    user.choose(page.choice, "emission-factors")
+    page.form.findChildren(Fold)[0].header.click()
+    user.wait()
+    user.window.activateWindow()
+    page.choice.setFocus()
+    visited = []
+    while (field := user.window.focusWidget()) is not page.run_button and len(visited) < 60:
+        visited.append(field)
+        QTest.keyClick(field, Qt.Key.Key_Tab)
+    in_form = [field for field in visited if page.form.isAncestorOf(field)]
+    assert field is page.run_button and len(in_form) == len(set(in_form))
+    assert {one for one in page.form.findChildren(QLineEdit) if one.isVisible()} <= set(in_form)
+    heights = [field.mapTo(page.form, field.rect().center()).y() for field in in_form]
+    assert len(heights) > 10 and heights == sorted(heights)
 
 
 def test_every_group_unfolds_and_no_result_widens_the_window_or_clips_a_label(user, demo):
