@@ -6,29 +6,21 @@ from importlib import import_module
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
-from core.progress import Progress
+from gui.module_loader import ModuleLoader
 from gui.pages.page import Page
 from gui.session import Session
 
 # Each has a module of that name with a class such as ReviewPage.
 PAGES = ("campaign", "live", "review", "analyses", "report")
 _BREATH = 120  # ms, for what was just built to settle
-
-
-def _import_page(name: str, progress: Progress) -> None:
-    import_module(f"gui.pages.{name}")
-
-
-def _import_all(progress: Progress) -> None:
-    for name in (*(f"pages.{page}" for page in PAGES), "dialogs.importing", "dialogs.checking"):
-        import_module(f"gui.{name}")
+_ALL_MODULES = [*(f"gui.pages.{name}" for name in PAGES), "gui.dialogs.importing", "gui.dialogs.checking"]
 
 
 class PageStack(QStackedWidget):
     def __init__(self, session: Session, welcome: QWidget) -> None:
         super().__init__()
         self._session, self._pages, self._wanted = session, dict[str, Page](), PAGES[0]
-        self._all_imported = False
+        self._loader, self._all_imported = ModuleLoader(self), False
         self._getting_ready = QTimer(self, singleShot=True, interval=_BREATH)
         self._getting_ready.timeout.connect(self._get_ready)
         self.addWidget(welcome)
@@ -45,8 +37,8 @@ class PageStack(QStackedWidget):
             self.setCurrentWidget(self.page(name))
             self._getting_ready.start()
         else:
-            title = f"Opening {name.capitalize()}"
-            self._session.read(title, partial(_import_page, name), lambda _: self._build(name), "page")
+            load = partial(self._loader.load, [f"gui.pages.{name}"])
+            self._session.read(f"Opening {name.capitalize()}", load, lambda _: self._build(name), "page")
 
     def _build(self, name: str) -> None:
         self.page(name)
@@ -55,7 +47,7 @@ class PageStack(QStackedWidget):
     def _get_ready(self) -> None:
         """The other pages, now, so that none has to wait behind long work later."""
         if not self._all_imported:
-            self._session.read("Getting ready", _import_all, self._imported, "pages")
+            self._session.read("Getting ready", partial(self._loader.load, _ALL_MODULES), self._imported, "pages")
         elif missing := [name for name in PAGES if name not in self._pages]:
             self.page(missing[0])
             self._getting_ready.start()
