@@ -20,7 +20,7 @@ from core.progress import Progress
 Task = Callable[[Callable[[], None]], Any]  # it calls its argument now and then, which may raise `Cancelled`
 
 _MOST_PROCESSES = 8
-_QUEUED = 24  # tasks
+_QUEUED = 24  # batches of tasks
 _stop: Event  # in a worker
 
 
@@ -64,6 +64,10 @@ def _pulse() -> None:
         raise Cancelled
 
 
+def _run_all(batch: list[tuple[str, Task]]) -> list[tuple[str, Any]]:
+    return [(key, task(_pulse)) for key, task in batch]
+
+
 class Workers:
     """Processes start when first needed."""
 
@@ -96,25 +100,36 @@ class Workers:
         return self._pool
 
     def results(
-        self, tasks: Iterable[tuple[str, Task]], count: int, progress: Progress, message: str, share_out: bool
+        self,
+        tasks: Iterable[tuple[str, Task]],
+        count: int,
+        progress: Progress,
+        message: str,
+        share_out: bool,
+        together: int = 1,
     ) -> Iterator[tuple[str, Any]]:
-        """By key, as about `count` tasks finish. Without `share_out`, starting processes is not worth the wait."""
+        """By key, as about `count` tasks finish. Without `share_out`, starting processes is not worth the wait.
+
+        Short tasks are best sent several `together`, as each sending costs about a millisecond.
+        """
         if not ((share_out or self._pool) and not self._alone and count > 1):
             for done, (key, task) in enumerate(tasks):
                 pulse = partial(progress, min(done / count, 1), message)
                 pulse()
                 yield key, task(pulse)
             return
-        waiting, running, done = iter(tasks), dict[Future[Any], str](), 0
+        waiting, running, done = iter(tasks), set[Future[Any]](), 0
+        together = max(min(together, count // _QUEUED), 1)  # so that few are left to one core at the end
         try:
             while True:
-                for key, task in islice(waiting, _QUEUED + 4 * self._count - len(running)):
-                    running[self._started().submit(task, _pulse)] = key
+                while len(running) < _QUEUED + 4 * self._count and (batch := list(islice(waiting, together))):
+                    running.add(self._started().submit(_run_all, batch))
                 if not running:
                     return
-                for future in wait(running, 0.2, FIRST_COMPLETED).done:
-                    done += 1
-                    yield running.pop(future), future.result()
+                finished, running = wait(running, 0.2, FIRST_COMPLETED)
+                for future in finished:
+                    done += len(future.result())
+                    yield from future.result()
                 progress(min(done / count, 1), message)
         except BrokenExecutor:
             raise FluxvanError(

@@ -28,6 +28,7 @@ from devices.turbulence.raw_file import RawOptions
 from devices.turbulence.stamping import Timing, time_in_name
 
 _WORTH_PROCESSES = 25 * 2**20  # bytes of raw files; less is done before a process has started
+_BATCH = 16 * 2**20  # bytes of raw files sent to a process at once
 _MOST_FOLLOWING = 300  # files that may complete a period
 _UNREADABLE = "its file cannot be read"
 
@@ -78,7 +79,7 @@ class _Folder:
         known = {key: entry for key, entry in journal.entries() if key in by_key}
         tasks = {key: Survey(file, self.options) for key, file in by_key.items() if key not in known}
         for key, entry in self.workers.results(
-            tasks.items(), len(tasks), progress, "Looking at the raw files", share_out=len(tasks) > 200
+            tasks.items(), len(tasks), progress, "Looking at the raw files", share_out=len(tasks) > 200, together=32
         ):
             known[key] = entry
             if "first" in entry:  # a file that is locked now may be readable next time
@@ -133,8 +134,9 @@ class _Folder:
             if key in tasks and entry["followers"] == followers(tasks[key], entry):
                 self._take(tasks.pop(key), entry, reused=True)
         size = sum(file.size for task in tasks.values() for file in task.own)
+        together = _BATCH * len(tasks) // max(size, 1)
         for key, entry in self.workers.results(
-            tasks.items(), len(tasks), progress, "Computing fluxes", share_out=size > _WORTH_PROCESSES
+            tasks.items(), len(tasks), progress, "Computing fluxes", size > _WORTH_PROCESSES, together
         ):
             if all(row["records"] for row in entry["files"]):
                 journal.add(key, entry | {"followers": followers(tasks[key], entry)})

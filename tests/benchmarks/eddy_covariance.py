@@ -21,7 +21,7 @@ import pandas as pd
 from app import campaigns
 from app.raw_files import processing
 from app.running import run_analysis
-from tests.benchmarks.measure import command_memory, machine, report, seconds
+from tests.benchmarks.measure import command_memory, in_turn, machine, report, seconds
 from tests.raw_sites import orchard_half_hour, restamped
 from tests.support import DATA
 
@@ -108,7 +108,7 @@ def main():
             cases[1][-1](month, 30 * 48)
             for label, files in (("3 days", month / "2024060[123]*"), ("30 days", month)):
                 report(f"Peak memory of all processes over {label} of finse", peak_memory(campaign, files), "MB")
-            one, two = (seconds(partial(run, campaign, month, count, 30 * 48)) for count in (1, 2))
+            one, two = in_turn([partial(run, campaign, month, count, 30 * 48) for count in (1, 2)], 3)
             report(f"30 days of finse: {one:.1f} s on one core and {two:.1f} s on two, a gain of", one / two, "times")
             report(
                 "The gain of two separate loops of read_csv on this machine", best_possible_gain(cases[1][2]), "times"
