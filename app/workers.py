@@ -18,6 +18,7 @@ from core.errors import Cancelled, FluxvanError
 from core.progress import Progress
 
 Task = Callable[[Callable[[], None]], Any]  # it calls its argument now and then, which may raise `Cancelled`
+Batch = list[tuple[str, Task]]
 
 _MOST_PROCESSES = 8
 _QUEUED = 24  # batches of tasks
@@ -64,17 +65,23 @@ def _pulse() -> None:
         raise Cancelled
 
 
-def _run_all(batch: list[tuple[str, Task]]) -> list[tuple[str, Any]]:
-    return [(key, task(_pulse)) for key, task in batch]
+def _run_all(batch: Batch, pulse: Callable[[], None] = _pulse) -> list[tuple[str, Any]]:
+    return [(key, task(pulse)) for key, task in batch]
+
+
+def _take_back(running: dict[Future[Any], Batch]) -> Batch:
+    """The last batch sent, unless a worker has it already."""
+    return running.pop(last) if (last := next(reversed(running))).cancel() else []
 
 
 class Workers:
     """Processes start when first needed."""
 
     def __init__(self, processes: int | None = None, busy_here: bool = False) -> None:
-        """With `busy_here`, a core is left to this process."""
+        """With `busy_here`, a core is left to this process, which joins in once it has handed out all tasks."""
         cores = processes or min(os.cpu_count() or 1, _MOST_PROCESSES)
         self._alone, self._count = cores == 1, max(cores - busy_here, 1)
+        self._busy_here = busy_here
         self._pool: ProcessPoolExecutor | None = None
         self._on_interrupt: Any = None
 
@@ -118,17 +125,20 @@ class Workers:
                 pulse()
                 yield key, task(pulse)
             return
-        waiting, running, done = iter(tasks), set[Future[Any]](), 0
+        waiting, running, done = iter(tasks), dict[Future[Any], Batch](), 0
         together = max(min(together, count // _QUEUED), 1)  # so that few are left to one core at the end
+        most_queued = _QUEUED + 4 * self._count
         try:
             while True:
-                while len(running) < _QUEUED + 4 * self._count and (batch := list(islice(waiting, together))):
-                    running.add(self._started().submit(_run_all, batch))
+                while len(running) < most_queued and (batch := list(islice(waiting, together))):
+                    running[self._started().submit(_run_all, batch)] = batch
                 if not running:
                     return
-                finished, running = wait(running, 0.2, FIRST_COMPLETED)
-                for future in finished:
-                    done += len(future.result())
+                own = _take_back(running) if self._busy_here and len(running) < most_queued else []
+                yield from _run_all(own, partial(progress, min(done / count, 1), message))
+                done += len(own)
+                for future in wait(running, 0 if own else 0.2, FIRST_COMPLETED).done:
+                    done += len(running.pop(future))
                     yield from future.result()
                 progress(min(done / count, 1), message)
         except BrokenExecutor:
