@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
 from platformdirs import user_documents_path
-from PySide6.QtCore import QEvent, QObject, QSize, Qt
+from PySide6.QtCore import QEvent, QObject, QSize, Qt, QTimer
 from PySide6.QtGui import QAction, QActionGroup, QCloseEvent, QDragEnterEvent, QDropEvent, QFileOpenEvent, QKeySequence
 from PySide6.QtWidgets import QApplication, QListWidgetItem, QMainWindow, QMenu, QMessageBox
 
@@ -122,7 +122,7 @@ class MainWindow(QMainWindow):
         view.addSeparator()
         themes = QActionGroup(self)
         for choice in CHOICES:
-            action = themes.addAction(self._add(view, f"{choice.capitalize()} theme", partial(theme.apply, choice)))
+            action = themes.addAction(self._add(view, f"{choice.capitalize()} theme", partial(self._use_theme, choice)))
             action.setCheckable(True)
             action.setChecked(choice == theme.choice)
         about = f"Fluxvan {__version__}: urban greenhouse-gas flux campaigns. Free software under the MIT licence."
@@ -132,6 +132,10 @@ class MainWindow(QMainWindow):
         )
         self._add(help_menu, "&Error log", self._show_error_log)
         self._add(help_menu, "&About Fluxvan", lambda: self.session.tell(about))
+
+    def _use_theme(self, choice: str) -> None:
+        self._stack.set_hidden_pages_aside()
+        QTimer.singleShot(1, self, partial(theme.apply, choice))
 
     def show_manual(self) -> None:
         """At the page on what is in view."""

@@ -4,7 +4,7 @@ from functools import partial
 from importlib import import_module
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QStackedWidget, QWidget
+from PySide6.QtWidgets import QDialog, QStackedWidget, QWidget
 
 from gui.module_loader import ModuleLoader
 from gui.pages.page import Page
@@ -28,8 +28,19 @@ class PageStack(QStackedWidget):
     def page(self, name: str) -> Page:
         if name not in self._pages:
             self._pages[name] = getattr(import_module(f"gui.pages.{name}"), f"{name.capitalize()}Page")(self._session)
+        if not self._holds(name):
             self.addWidget(self._pages[name])
         return self._pages[name]
+
+    def _holds(self, name: str) -> bool:
+        return name in self._pages and self.indexOf(self._pages[name]) >= 0
+
+    def set_hidden_pages_aside(self) -> None:
+        """A new style sheet then skips them, and each takes it on coming back, in a turn of its own."""
+        for page in self._pages.values():
+            if page is not self.currentWidget() and not any(one.isVisible() for one in page.findChildren(QDialog)):
+                page.setParent(None)
+                self._getting_ready.start()
 
     def show_page(self, name: str) -> None:
         self._wanted = name
@@ -48,7 +59,7 @@ class PageStack(QStackedWidget):
         """The other pages, now, so that none has to wait behind long work later."""
         if not self._all_imported:
             self._session.read("Getting ready", partial(self._loader.load, _ALL_MODULES), self._imported, "pages")
-        elif missing := [name for name in PAGES if name not in self._pages]:
+        elif missing := [name for name in PAGES if not self._holds(name)]:
             self.page(missing[0])
             self._getting_ready.start()
 
@@ -67,5 +78,5 @@ class PageStack(QStackedWidget):
 
     def release(self) -> None:
         self._getting_ready.stop()
-        for page in self._pages.values():
-            page.release()
+        for name in self._pages:
+            self.page(name).release()  # back in the window, to be deleted with it

@@ -14,9 +14,8 @@ from pathlib import Path
 
 def visit(window, campaign):
     """Yields each step with its name."""
+    from PySide6.QtGui import QAction
     from PySide6.QtWidgets import QDialog
-
-    from gui.theme import theme
 
     def close_dialogs():
         for dialog in window.findChildren(QDialog):
@@ -67,8 +66,12 @@ def visit(window, campaign):
     for _ in range(8):
         yield "Go on recording", lambda: None
     yield "Stop", live.stop
-    yield "Dark theme", lambda: theme.apply("dark")
-    yield "Light theme", lambda: theme.apply("light")
+    actions = {action.text(): action for action in window.findChildren(QAction)}
+    for name in ("live", "analyses"):
+        yield f"Back to {name}", lambda name=name: window.show_page(name)
+        for text in ("Dark theme", "Light theme"):
+            yield f"{text} on {name}", actions[text].trigger
+            yield "Its other pages follow", lambda: None
 
 
 def measure(campaign):

@@ -18,7 +18,7 @@ from gui.dialogs.importing import ImportDialog
 from gui.dialogs.platform import PlatformDialog
 from gui.messages import for_window
 from gui.pages.stack import PAGES
-from gui.theme import DARK, theme
+from gui.theme import DARK, LIGHT, theme
 from gui.widgets.basics import Fold
 from tests.support import blocks, drive, tower
 from tests.window.painting import pixels_of
@@ -150,7 +150,9 @@ def test_the_dark_theme_repaints_and_the_window_fits_a_small_screen(user, demo):
     user.go("analyses")
     assert user.window.minimumSizeHint().width() <= 1366 and user.window.minimumSizeHint().height() <= 700
     review.traces.show_selection(review.traces.span[0], review.traces.span[0] + 10_000_000)
-    theme.apply("dark")
+    user.click(user.menu("Dark theme"))
+    user.until(lambda: theme.colours is DARK and review.window() is user.window)
+    assert pixels_of(user.go("campaign"), DARK.surface) > 100_000 and not pixels_of(user.window, LIGHT.ground) > 1000
     user.go("review")
     assert all(trace.selection.isVisible() for trace in review.traces.traces)
     assert pixels_of(review.traces, DARK.surface) > 100_000 and pixels_of(review.traces, DARK.accent) > 300
