@@ -5,14 +5,17 @@ program. So a worker imports only what knows no Qt, and hands the rest to the GU
 """
 
 import dis
+import linecache
 import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
+from contextlib import suppress
 from functools import partial
 from importlib import import_module
 from importlib.abc import InspectLoader
 from importlib.util import find_spec
 from itertools import pairwise
+from pathlib import Path
 from typing import cast
 
 from PySide6 import QtCore, QtGui, QtWidgets
@@ -21,7 +24,11 @@ from PySide6.QtCore import QObject, Signal
 from core.progress import Progress
 
 QT_PACKAGES = ("gui", "pyqtgraph", "PySide6", "shiboken6")
-_UNDER_PYQTGRAPH = ("numpy", "pydoc", "cProfile")
+# pyqtgraph loads in one piece, which is the longest turn; whatever can is done before it.
+_UNDER_PYQTGRAPH = (
+    "numpy", "pydoc", "cProfile", "colorama", "multiprocessing.connection",
+    "PySide6.QtSvg", "PySide6.QtTest", "PySide6.QtOpenGL", "PySide6.QtOpenGLWidgets",
+)  # fmt: skip
 
 
 def _imports_of(name: str) -> Iterator[tuple[str, tuple[str, ...]]]:
@@ -39,6 +46,14 @@ def _create_classes(module: object) -> None:
     """PySide makes each on first use, and pyqtgraph uses them all at once."""
     for name in dir(module):
         getattr(module, name)
+
+
+def _read_sources(package: str) -> None:
+    """PySide looks through the source of each module that imports it, by way of this cache."""
+    spec = find_spec(package)
+    for folder in (spec and spec.submodule_search_locations) or ():
+        for file in Path(folder).rglob("*.py"):
+            linecache.getlines(str(file))
 
 
 class ModuleLoader(QObject):
@@ -64,7 +79,9 @@ class ModuleLoader(QObject):
                         visit(*needed)
                 elif package == "pyqtgraph":
                     for library in _UNDER_PYQTGRAPH:
-                        visit(library)
+                        with suppress(ImportError):  # pyqtgraph knows best what it needs
+                            visit(library)
+                    _read_sources(package)
                     for module in (QtCore, QtGui, QtWidgets):
                         self._on_gui_thread(partial(_create_classes, module), progress)
                 self._on_gui_thread(partial(import_module, name), progress)
