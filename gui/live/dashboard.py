@@ -169,7 +169,7 @@ class Dashboard(QWidget):
         data, now = self.recording.mobile.snapshot(), self.recording.recorder.clock.now()
         start = max(now - _TRACE_SPAN, self.recording.recorder.began)
         end, self._known = max(now, start + MINUTE), data.keys
-        shown = first_to_show(data, even_flagged=True)
+        shown = first_to_show(data, even_flagged=True)[: len(self._shown) + 1]  # a new plot is slow, so one a tick
         series = [data.load(key).between(start - MINUTE, now) for key in shown]
         if shown != self._shown:
             self._shown = shown

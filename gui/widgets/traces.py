@@ -124,17 +124,19 @@ class TraceStack(pg.GraphicsLayoutWidget):
 
     def make_plots(self, count: int) -> None:
         """This is slow, so plots are kept for the next series."""
-        self.traces = []
-        self.clear()
         self.setBackground(theme.colours.surface)
-        for index in range(count):
-            axis = TimeAxis()
-            axis.titled = index == count - 1
-            axis.setStyle(showValues=axis.titled)
-            plot = self.addPlot(index, 0, axisItems={"bottom": axis}, enableMenu=False)
+        while len(self.traces) > count:
+            self.removeItem(self.traces.pop().plot)
+        for index in range(len(self.traces), count):
+            plot = self.addPlot(index, 0, axisItems={"bottom": TimeAxis()}, enableMenu=False)
             self.traces.append(Trace(plot))
             plot.sigXRangeChanged.connect(self._panned)
             plot.vb.sigResized.connect(self._resized)
+        for trace in self.traces:
+            axis = trace.plot.getAxis("bottom")
+            axis.titled = trace is self.traces[-1]
+            axis.setStyle(showValues=axis.titled)
+            axis.showLabel(axis.titled)
 
     def show_series(self, series: Sequence[Series], zone: tzinfo, raw: Sequence[Series] = ()) -> None:
         if len(series) != len(self.traces) or not series:
