@@ -64,7 +64,7 @@ class Recording:
         self.recorder = Recorder(zoned, self._open_sink, self._heard, self.entries.append)
         self._window = self.recorder.began, None
         self.recorder.start()
-        self.recorder.note("recording", f"Recording started: {listed(one.label for one in zoned)}.")
+        self.recorder.note("recording", f"Recording started: {listed(one.title for one in self.recorder.listeners)}.")
 
     @contextmanager
     def _open_sink(self, began: int) -> Iterator[CampaignSink]:
@@ -119,7 +119,7 @@ class Recording:
         tower = self._tower.snapshot() if self._tower else None
         return live_map(self.mobile.snapshot(), tower, (start, end or now), now, settings, self.planned_route, variable)
 
-    def stop(self) -> list[str]:
+    def stop(self, by_title: bool = False) -> list[str]:
         """A line on each instrument. Raises if the disk took not all, after saving the rest elsewhere."""
         if self.in_round:
             self.toggle_round()
@@ -129,7 +129,7 @@ class Recording:
             raise CampaignProblem(f"The last readings could not be saved in {self.path.name}. {self._rescue(unsaved)}")
         status = self.recorder.status()
         return [
-            f"{one.instrument.label}: {counted(one.rows_on_disk, 'row')}"
+            f"{one.title if by_title else one.instrument.label}: {counted(one.rows_on_disk, 'row')}"
             + f", {counted(one.bad_lines, 'unreadable line')}" * bool(one.bad_lines)
             for one in status.instruments
         ]

@@ -10,9 +10,9 @@ from PySide6.QtCore import QObject, Signal
 
 from app.error_log import refused_file, unexpected
 from core.errors import Cancelled, FluxvanError
+from core.messages import for_window
 from core.progress import Progress
 from gui.jobs import Jobs
-from gui.messages import for_window
 from gui.theme import preferences
 
 if TYPE_CHECKING:

@@ -7,6 +7,7 @@ from core import edits
 from core.analysis.contract import Scene
 from core.analysis.result import Result
 from core.campaign import DERIVED, LogEntry, Source
+from core.messages import for_window
 from core.overview import Overview
 from core.report.blocks import Block, Column, Fold, Paragraph, Picture, Rows, Title, titled_rows
 from core.report.coverage import SeriesCoverage, draw_timeline, reasons
@@ -113,7 +114,7 @@ def coverage(
             Paragraph("It has no data in use."),
         ]
     blocks += _edit_rows("Flags and other edits", overview, lambda step: step.first.kind not in _CORRECTIONS)
-    if notes := [(one.name, "\n".join(one.notes)) for one in overview.sources if one.notes]:
+    if notes := [(one.name, "\n".join(map(for_window, one.notes))) for one in overview.sources if one.notes]:
         blocks.append(
             Fold("Lines that were rejected, and what was assumed", [Rows([Column("Source"), Column("Notes")], notes)])
         )

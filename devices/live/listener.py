@@ -48,6 +48,7 @@ class Listener(threading.Thread):
             clock,
             on_block,
         )
+        self.title = f"{self.protocol.title} ({instrument.port})"
         self.decoder = self.protocol.decoder(instrument)
         self.outbox: deque[bytes | Block] = deque()
         self.recent: deque[Line] = deque(maxlen=200)  # for the terminal view

@@ -166,7 +166,7 @@ class Recorder:
         if jump := self.clock.jump():
             self.note("clock", f"The computer's clock jumped by {jump:+,.0f} s. The recording's stamps run on evenly.")
         for listener, tray in zip(self.listeners, self._trays, strict=True):
-            health, name = listener.health(), listener.instrument.label
+            health, name = listener.health(), listener.title
             if health.state == "fault" and tray.fault_since is None:
                 tray.fault_since = listener.last_reading or self.began
                 self.note("gap", f"Gap begins in {name}: {health.text}.", max(tray.fault_since, self.began))

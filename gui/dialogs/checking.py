@@ -5,9 +5,9 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 from app.checking import check_campaign
 from app.repeating import repeat_runs
 from core.analysis.result import RAW_FILES
+from core.messages import for_window
 from core.progress import Progress, portion
 from gui.dialogs.form_dialog import FormDialog
-from gui.messages import for_window
 from gui.session import Session
 from gui.widgets.basics import button, column, item_list, label, panel, row
 from gui.widgets.file_choice import ask_for_folder

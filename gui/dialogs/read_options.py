@@ -8,6 +8,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QCheckBox, QMenu, QTreeWidgetItem, QWidget
 
 from core.errors import FluxvanError, OpenQuestion
+from core.messages import for_window
 from core.variables import VARIABLES
 from core.wording import number
 from devices.formats.registry import TITLES
@@ -16,7 +17,6 @@ from devices.options import IGNORE, TIME_ROLES, ColumnMap, ReadOptions
 from devices.reading import ColumnSummary, Reading
 from gui.dialogs.column_plot import ColumnPlot
 from gui.dialogs.form_dialog import zone_box
-from gui.messages import for_window
 from gui.session import describe_failure
 from gui.widgets.basics import (
     STRETCH,

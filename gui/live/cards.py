@@ -60,7 +60,7 @@ class InstrumentCard(QFrame):
         self.on_disk.setText(
             f"{status.rows_on_disk:,} on disk" + f" · {status.bad_lines:,} bad" * bool(status.bad_lines)
         )
-        self.setToolTip(tip(f"{status.instrument.label}: {health.text}\nDouble-click for its raw lines."))
+        self.setToolTip(tip(f"{status.instrument.port}: {health.text}\nDouble-click for its raw lines."))
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self._open_terminal()

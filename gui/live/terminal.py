@@ -15,7 +15,7 @@ class Terminal(QDialog):
 
     def __init__(self, parent: QWidget, listener: Listener, closing: Callable[[], object] | None = None) -> None:
         super().__init__(parent)
-        self.setWindowTitle(f"Raw lines of {listener.instrument.label}")
+        self.setWindowTitle(f"Raw lines of {listener.title}")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._listener, self._shown = listener, 0
         self.text = QPlainTextEdit(readOnly=True, maximumBlockCount=1000)

@@ -189,7 +189,7 @@ class LivePage(Page):
             self._working, recording = True, self.dashboard.recording
             self.session.change(
                 "Stopping the recording",
-                lambda path, _: recording.stop(),
+                lambda path, _: recording.stop(by_title=True),
                 partial(self._stopped, then),
                 self._not_stopped,
             )

@@ -12,11 +12,11 @@ from core.campaign import DERIVED, LayerInfo, Platform, Source
 from core.edits import clock_shift, is_left_out, lag_of
 from core.errors import FluxvanError
 from core.maps.sources import MAP_KINDS
+from core.messages import for_window
 from core.wording import counted
 from devices.protocols.registry import source_title
 from gui.dialogs.map_layer import MapLayerDialog
 from gui.dialogs.platform import PlatformDialog
-from gui.messages import for_window
 from gui.session import Session
 from gui.widgets.basics import STRETCH, NumberEdit, button, clear, column, confirmed, label, panel, row, scrolling
 from gui.widgets.file_choice import ask_to_save

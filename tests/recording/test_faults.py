@@ -49,7 +49,7 @@ def test_unplug_and_replug(cli, record, simulate, on_ptys):
     wait_until(lambda: recording.rows() > before + 5)
     assert not recording.alarms()
     recording.stop()
-    assert mentions(log_book(cli), "Gap begins in li840") and mentions(log_book(cli), "Gap ends in li840")
+    assert mentions(log_book(cli), "Gap begins in LI-COR") and mentions(log_book(cli), "Gap ends in LI-COR")
 
 
 def test_a_line_cut_by_an_unplug_is_kept_but_gives_no_value(cli, record, wire):

@@ -35,6 +35,13 @@ def test_the_report_fetches_nothing(demo_folder):
         assert all("".join(parts).startswith(("data:", "#")) for parts in addresses)
 
 
+def test_a_report_gives_no_command_line_hints(cli):
+    cli.new()
+    cli.load("van", "time,co2,mystery\n2024-05-13 10:00:00Z,420,1\n2024-05-13 10:00:01Z,421,2\n")
+    cli.ok("report", cli.campaign, out := cli.folder / "report.html")
+    assert "with no variable: mystery" in (page := out.read_text(encoding="utf-8")) and "--map" not in page
+
+
 def test_in_chromium_the_map_works_and_nothing_is_requested(ran, request):
     ran.ok("report", ran.campaign, ran.folder / "report.html")
     asked = []

@@ -13,10 +13,10 @@ from app import campaigns
 from core.analysis.registry import ANALYSES, find_analysis
 from core.analysis.settings import describe, leaves
 from core.errors import Cancelled
+from core.messages import for_window
 from core.times import SECOND
 from gui.dialogs.importing import ImportDialog
 from gui.dialogs.platform import PlatformDialog
-from gui.messages import for_window
 from gui.pages.stack import PAGES
 from gui.theme import DARK, LIGHT, theme
 from gui.widgets.basics import Fold

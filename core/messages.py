@@ -1,4 +1,4 @@
-"""Messages name command-line options; in the window they name its controls instead."""
+"""Messages name command-line options; in the window and in reports they name its controls instead."""
 
 import re
 
