@@ -14,7 +14,7 @@ from functools import partial
 from importlib import import_module
 from importlib.abc import InspectLoader
 from importlib.util import find_spec
-from itertools import pairwise
+from itertools import pairwise, product
 from pathlib import Path
 from typing import cast
 
@@ -24,6 +24,7 @@ from PySide6.QtCore import QObject, Signal
 from core.progress import Progress
 
 QT_PACKAGES = ("gui", "pyqtgraph", "PySide6", "shiboken6")
+_PARTS = 4  # turns for the classes of one Qt module
 # pyqtgraph loads in one piece, which is the longest turn; whatever can is done before it.
 _UNDER_PYQTGRAPH = (
     "numpy", "pydoc", "cProfile", "colorama", "multiprocessing.connection",
@@ -42,9 +43,9 @@ def _imports_of(name: str) -> Iterator[tuple[str, tuple[str, ...]]]:
             yield step.argval, before.argval or ()
 
 
-def _create_classes(module: object) -> None:
+def _create_classes(module: object, part: int) -> None:
     """PySide makes each on first use, and pyqtgraph uses them all at once."""
-    for name in dir(module):
+    for name in dir(module)[part::_PARTS]:
         getattr(module, name)
 
 
@@ -82,8 +83,8 @@ class ModuleLoader(QObject):
                         with suppress(ImportError):  # pyqtgraph knows best what it needs
                             visit(library)
                     _read_sources(package)
-                    for module in (QtCore, QtGui, QtWidgets):
-                        self._on_gui_thread(partial(_create_classes, module), progress)
+                    for module, part in product((QtCore, QtGui, QtWidgets), range(_PARTS)):
+                        self._on_gui_thread(partial(_create_classes, module, part), progress)
                 self._on_gui_thread(partial(import_module, name), progress)
 
         for name in names:

@@ -135,9 +135,10 @@ class ReviewPage(Page):
             self._load()
 
     def _make_plots(self) -> None:
-        """In a turn of their own, while the first series load."""
-        if not self.traces.traces:
-            self.traces.make_plots(_USUAL_TRACES)
+        """Each in a turn of its own, while the first series load."""
+        if self._data is None and (count := len(self.traces.traces)) < _USUAL_TRACES:
+            self.traces.make_plots(count + 1)
+            QTimer.singleShot(5, self, self._make_plots)
 
     def _load(self) -> None:
         path, name = self.session.path, self.platform_box.currentData()

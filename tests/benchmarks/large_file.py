@@ -10,6 +10,7 @@ import statistics
 import sys
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -60,24 +61,33 @@ def import_log(log, path):
 def review(path):
     from PySide6.QtWidgets import QApplication
 
-    import gui.pages.campaign  # noqa: F401 (imports are the start benchmark's)
+    from gui.pages.page import Page
+    from gui.pages.stack import PAGES
     from gui.window import MainWindow
 
+    for name in PAGES:  # imports are the start benchmark's
+        import_module(f"gui.pages.{name}")
     os.environ["FLUXVAN_HOME"] = str(path.parent)
     application, window = QApplication([]), MainWindow()
     window.resize(1366, 768)
     window.show()
 
-    def wait_for(action):
+    def wait_for(action, is_done):
         action()
-        application.processEvents()
-        while window.session.jobs.busy:
+        while window.session.jobs.busy or not is_done():
             application.thread().msleep(5)
             application.processEvents()
         application.processEvents()
 
-    opening = seconds(lambda: wait_for(lambda: window.open_campaign(path)))
-    loading = seconds(lambda: wait_for(lambda: window.show_page("review")))
+    def shown():
+        return [page for page in window.findChildren(Page) if page.isVisible()]
+
+    def drawn():
+        return any(len(trace.good) for trace in window.page("review").traces.traces)
+
+    opening = seconds(lambda: wait_for(lambda: window.open_campaign(path), shown))
+    loading = seconds(lambda: wait_for(lambda: window.show_page("review"), drawn))
+    wait_for(lambda: None, lambda: len(window.findChildren(Page)) == len(PAGES))  # the responsiveness benchmark's
     stack = window.page("review").traces
     co2 = stack.traces[0].good
     spike, whole = int(co2.times[co2.values.argmax()]), int(co2.times[-1] - co2.times[0])
