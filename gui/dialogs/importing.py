@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
+from PySide6.QtCore import QTimer
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QComboBox, QHeaderView, QProgressBar, QTreeWidgetItem, QWidget
 
@@ -262,6 +263,6 @@ def start_import(parent: QWidget, session: Session, paths: list[Path]) -> None:
             return add_maps(parent, session, maps)
         dialog = ImportDialog(parent, session, logs)
         dialog.finished.connect(lambda: add_maps(parent, session, maps))
-        dialog.open()
+        QTimer.singleShot(1, dialog, dialog.open)  # building it was enough for one turn
 
     session.read("Looking for logs", sort_out, offer)

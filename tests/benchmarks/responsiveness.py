@@ -80,7 +80,8 @@ def measure(campaign):
 
     from gui.window import MainWindow
 
-    application, ticks = QApplication([]), []
+    application, ticks, errors = QApplication([]), [], []
+    sys.excepthook = lambda *error: (errors.append(error[1]), sys.__excepthook__(*error))
     (window := MainWindow()).show()
     timer = QTimer(interval=2, timerType=Qt.TimerType.PreciseTimer)
     timer.timeout.connect(lambda: ticks.append(time.perf_counter()))
@@ -97,6 +98,7 @@ def measure(campaign):
         ticks[:] = [time.perf_counter()]
         step()
         settle()
+        assert not errors, f"{name} failed, so its time means nothing"
         print(f"{name}\t{1000 * max(b - a for a, b in pairwise(ticks)):.0f}", flush=True)
     window.close()
 
