@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
 
 class Background(QObject):
@@ -17,7 +17,7 @@ class Background(QObject):
         super().__init__(parent)
         self.busy = False
         self._next: Callable[[], Any] | None = None
-        self._ended.connect(self._deliver)
+        self._ended.connect(self._arrive)
 
     def request(self, work: Callable[[], Any]) -> None:
         """It replaces any request that has not yet begun."""
@@ -34,6 +34,9 @@ class Background(QObject):
             outcome = None, error
         with suppress(RuntimeError):  # its page has been closed meanwhile
             self._ended.emit(*outcome)
+
+    def _arrive(self, result: Any, error: Exception | None) -> None:
+        QTimer.singleShot(2, self, lambda: self._deliver(result, error))  # not in one turn with a repaint
 
     def _deliver(self, result: Any, error: Exception | None) -> None:
         self.busy = False

@@ -4,6 +4,7 @@ import gc
 import sys
 import threading
 import time
+from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
@@ -42,7 +43,11 @@ class Jobs(QObject):
         super().__init__(parent)
         self._worker = ThreadPoolExecutor(1, "fluxvan-job")
         self._pending: list[Job] = []
-        self._ended.connect(self._deliver)
+        # Each result gets a turn of its own, so that input is heard between a repaint and the next change.
+        self._arrived: deque[tuple[Job, Any, BaseException | None]] = deque()
+        self._next_turn = QTimer(self, singleShot=True, interval=2)
+        self._next_turn.timeout.connect(self._deliver)
+        self._ended.connect(self._arrive)
         # Python collects garbage on whichever thread is running, but Qt objects may die only on their own.
         gc.disable()
         sys.setswitchinterval(_TURN)
@@ -112,7 +117,14 @@ class Jobs(QObject):
         except BaseException as error:  # noqa: BLE001 (the job's `failed` shows it)
             self._ended.emit(job, None, error)
 
-    def _deliver(self, job: Job, result: Any, error: BaseException | None) -> None:
+    def _arrive(self, job: Job, result: Any, error: BaseException | None) -> None:
+        self._arrived.append((job, result, error))
+        self._next_turn.start()
+
+    def _deliver(self) -> None:
+        job, result, error = self._arrived.popleft()
+        if self._arrived:
+            self._next_turn.start()
         self._pending.remove(job)
         try:
             if not job.superseded:
