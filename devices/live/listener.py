@@ -79,8 +79,8 @@ class Listener(threading.Thread):
         age = None if last is None else max(now - last, 0) / SECOND
         if self._down:
             return Health("fault", self._down, age)
-        if last is None and self._follows and self.decoder.remarks.warnings:
-            return Health("fault", self.decoder.remarks.warnings[0], age)
+        if last is None and (problem := self.decoder.problem):
+            return Health("fault", problem.removesuffix("."), age)
         if now - (last or self._began) > self._patience:
             talks = not self._follows and now - self._last_bytes < self._patience
             return Health("fault", "sends nothing readable: check protocol and baud rate" if talks else "silent", age)

@@ -43,10 +43,10 @@ class FollowedFileDecoder(Decoder):
             reading = Reading(file, self.instrument.options)
             block = concatenate(list(reading.blocks()))
         except ImportProblem as problem:  # often only until the first row has come
-            self.remarks.warnings[:] = [str(problem)]
+            self.problem, self.remarks.warnings[:] = str(problem), [str(problem)]
             del self._lines[_MOST_WAITING:]
             return []
-        self.remarks.warnings[:] = reading.remarks.warnings
+        self.problem, self.remarks.warnings[:] = "", reading.remarks.warnings
         if self._header is None:
             layout = None if reading.format in ("nmea", "wxt", "gill") else find_layout(Text(file))
             self._header = self._lines[: layout.first_data_line - 1] if layout else []

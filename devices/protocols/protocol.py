@@ -23,6 +23,7 @@ class Decoder:
     def __init__(self, instrument: Instrument) -> None:
         self.instrument = instrument
         self.remarks = Remarks()
+        self.problem = ""  # why nothing can be read; a mere remark is no fault
         self.clock_offset: float | None = None  # GPS time less arrival time [s], if the instrument knows it
 
     def decode(self, lines: Sequence[Line], final: bool = False) -> list[Block]:

@@ -20,6 +20,10 @@ from app.recording_sink import CampaignSink
 from core.errors import CampaignProblem
 from core.times import HOUR, now
 from devices.live import clock
+from devices.live.clock import SteadyClock
+from devices.live.instrument import Instrument
+from devices.live.listener import Listener
+from devices.live.raw_lines import Line
 from devices.simulated.messages import nmea_sentences
 from tests.benchmarks.kills import kill_once
 from tests.support import ROOT, mentions
@@ -261,3 +265,11 @@ def test_the_command_records_until_interrupted_and_then_needs_no_devices(cli, si
 def test_a_bad_device_is_refused_before_anything_is_stored(cli, device, words):
     cli.new()
     assert words in cli.fails("record", cli.campaign, "--platform", "van", "--device", device, "--duration", 0)
+
+
+def test_a_remark_on_a_followed_file_is_no_fault_before_its_first_reading_is_noted():
+    listener = Listener(Instrument.parse("file@tower.csv,timezone=UTC", "tower"), SteadyClock(), print)
+    header, row = b"TIMESTAMP_START,TIMESTAMP_END,H,FC", b"202406011200,202406011230,150,8"
+    assert not listener.decoder.decode([Line(1, header, True)]) and listener.health().state == "fault"
+    assert listener.decoder.decode([Line(2, row, True)]) and listener.decoder.remarks.warnings
+    assert listener.health().state == "connecting"
