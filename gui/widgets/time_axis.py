@@ -26,6 +26,7 @@ class TimeAxis(pg.DateAxisItem):
         days = f"{left:%a %d %b %Y}" + ("" if left.date() == right.date() else f" to {right:%a %d %b %Y}")
         if self.titled and (title := f"{days} (UTC{left.isoformat()[-6:]})") != self.labelText:
             self.setLabel(title)
+            self.resizeEvent()  # centres the new text
         super().setRange(low, high)
 
     def linkToView(self, view: pg.ViewBox) -> None:

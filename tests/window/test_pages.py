@@ -43,6 +43,8 @@ def test_from_new_to_a_report_with_the_command_lines_numbers(user, cli):
 
     review = user.go("review")
     assert pixels_of(review.traces, theme.colours.accent) > 300, "the curve is really painted"
+    axis = review.traces.traces[-1].plot.getAxis("bottom")
+    assert abs(axis.label.x() + axis.label.boundingRect().width() / 2 - axis.width() / 2) < 3, "its date is centred"
     assert pixels_of(review.map, "#440154") > 1000, "so is the route"
 
     analyses = user.go("analyses")
