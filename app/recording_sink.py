@@ -15,7 +15,7 @@ from db.store import Store
 from devices.live import raw_lines
 from devices.live.instrument import FOLLOWED_FILE, Instrument
 from devices.live.recorder import ROUND_END, ROUND_START
-from devices.protocols.registry import find_protocol
+from devices.protocols.registry import instrument_title
 
 
 class CampaignSink:
@@ -29,7 +29,7 @@ class CampaignSink:
         self._coverages = [Coverage() for _ in instruments]
         when = readable(began, catalogue.details(store).zone)
         for one, platform in instruments:
-            title, name = raw_lines.title(one), f"{find_protocol(one.protocol).title} ({one.port}) from {when}"
+            title, name = raw_lines.title(one), f"{instrument_title(one)} from {when}"
             blank = Source(
                 0, platform.id, "recording", name, one.protocol, "", len(title), 0, one.simulated, began, {}, [], []
             )

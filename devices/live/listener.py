@@ -18,7 +18,7 @@ from devices.live.clock import SteadyClock
 from devices.live.instrument import FOLLOWED_FILE, Instrument
 from devices.live.links import Framer, Link, LinkDown, open_link
 from devices.live.raw_lines import Line
-from devices.protocols.registry import find_protocol
+from devices.protocols.registry import find_protocol, instrument_title
 
 RETRY = 2 * SECOND
 _SILENCE = 5 * SECOND  # at least; a slow instrument gets three of its own steps
@@ -48,7 +48,7 @@ class Listener(threading.Thread):
             clock,
             on_block,
         )
-        self.title = f"{self.protocol.title} ({instrument.port})"
+        self.title = instrument_title(instrument)
         self.decoder = self.protocol.decoder(instrument)
         self.outbox: deque[bytes | Block] = deque()
         self.recent: deque[Line] = deque(maxlen=200)  # for the terminal view

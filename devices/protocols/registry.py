@@ -25,6 +25,10 @@ def decoder_for(instrument: Instrument) -> Decoder:
     return find_protocol(instrument.protocol).decoder(instrument)
 
 
+def instrument_title(instrument: Instrument) -> str:
+    return f"{find_protocol(instrument.protocol).title} ({instrument.port})"
+
+
 def source_title(source: Source) -> str:
     """What a source is, in words, be it a file or a recording."""
     if source.kind == "recording" and source.format in PROTOCOLS:
