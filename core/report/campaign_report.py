@@ -8,6 +8,7 @@ from core.analysis.plain_words import in_plain_words
 from core.analysis.registry import find_analysis
 from core.analysis.result import RAW_FILES, Run
 from core.analysis.settings import summary
+from core.messages import for_window
 from core.overview import Overview
 from core.report import holdings
 from core.report.blocks import (
@@ -74,7 +75,7 @@ class Section:
         return f"{self.analysis.title}, run {self.run.id}"
 
     def plain(self, sentences: Sequence[str]) -> list[str]:
-        return [in_plain_words(one, self.analysis.settings) for one in sentences]
+        return [in_plain_words(for_window(one), self.analysis.settings) for one in sentences]
 
     @property
     def settings(self) -> list[tuple[str, str, bool]]:
