@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 _Part = tuple[str, str, dict[str, Any], dict[str, "np.ndarray"]]  # kind, name, description, arrays
 _SERIES = "series"  # the kind of a part that keeps what a run gave its tower, and is not in its result
 _PLATFORMS = "platforms"  # in a summary: the ids of the platforms that have been renamed since, by their names then
+_LISTINGS = "raw_listings"  # in the summary of a run on raw files
 
 
 def _column(values: pd.Series) -> np.ndarray:
@@ -81,9 +82,10 @@ def save_run(store: Store, run: Run, result: Result) -> Run:
         "method": result.method,
         "checks": [one.to_json() for one in result.checks],
     }
+    summary |= {_LISTINGS: run.raw_listings} if run.raw_listings else {}
     texts = {"settings": run.settings, "inputs": run.inputs, "summary": summary}
     row = asdict(run) | {"id": None} | {name: codec.to_json(value) for name, value in texts.items()}
-    del row["state"], row["lead"], row["name"], row["starred"], row["former_names"]
+    del row["state"], row["lead"], row["name"], row["starred"], row["former_names"], row[_LISTINGS]
     with store.transaction():
         run = replace(
             run,
@@ -150,7 +152,7 @@ def runs(store: Store) -> list[Run]:
         names = {then: present[one] for then, one in summary.get(_PLATFORMS, {}).items() if one in present}
         former = {now: then for then, now in names.items() if now != then}
         row |= {name: codec.from_json(row[name]) for name in ("settings", "inputs")}
-        row["simulated"] = bool(row["simulated"])
+        row |= {"simulated": bool(row["simulated"]), _LISTINGS: summary.get(_LISTINGS, {})}
         found.append(renamed(Run(**row, state=result.state, lead=tuple(result.lead), former_names=former), names))
     return found
 

@@ -116,7 +116,8 @@ def compute_run(
     result = replace(result, checks=analysis.in_order(result.checks))
     stored = settings.model_dump(mode="json")
     fingerprint = overview.fingerprint(name, named, settings=stored)
-    return Run(0, name, now(), __version__, stored, named, fingerprint, simulated), result
+    run = Run(0, name, now(), __version__, stored, named, fingerprint, simulated, raw_listings=result.raw_listings)
+    return run, result
 
 
 def store_run(store: Store, run: Run, result: Result) -> Run:

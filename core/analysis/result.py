@@ -152,6 +152,7 @@ class Result:
     series: TowerSeries | None = None
     raw_fingerprint: str = ""
     checks: list[Check] = field(default_factory=list)
+    raw_listings: dict[str, str] = field(default_factory=dict)  # they go to the run
 
     def __post_init__(self) -> None:
         self.add_checks()

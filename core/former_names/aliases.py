@@ -58,6 +58,9 @@ _NAMES = {
     "core.measurements.edits": dict.fromkeys(
         ("pack_rows", "unpack_rows", "within", "retimed", "corrected"), "core.measurements.applied_edits"
     ),
+    "app.analysing.raw_files.memory": dict.fromkeys(
+        ("remember_folder", "folder_has_changed"), "app.analysing.raw_files.changes"
+    ),
     "app.live.recording": {"MARKERS": "core.measurements.marks"},
     "devices.tables.time_columns": {"Content": "devices.tables.clocks"},
     "devices.formats.ameriflux": {"grade_quality_flags": "devices.files.grades"},

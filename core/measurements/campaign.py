@@ -184,7 +184,8 @@ class Run:
     """A stored result's label. `inputs` names each role's platform, any run that it built on, and its raw files.
 
     `state` and `lead` are its result's, so that a list of runs need load none. Platforms go by their present names,
-    and `former_names` says what those that have been renamed were called when it was made.
+    and `former_names` says what those that have been renamed were called when it was made. `raw_listings` has,
+    for each place of its raw files, a digest of their names, sizes and dates then.
     """
 
     id: int
@@ -200,6 +201,7 @@ class Run:
     name: str = ""
     starred: bool = False
     former_names: dict[str, str] = field(default_factory=dict)
+    raw_listings: dict[str, str] = field(default_factory=dict)
 
     @property
     def title(self) -> str:

@@ -15,6 +15,7 @@ import certifi
 
 from core.errors import FluxvanError
 from core.version import __version__
+from devices.cache_room import make_room
 
 OPENSTREETMAP = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 OPENSTREETMAP_ATTRIBUTION = "© OpenStreetMap contributors"
@@ -22,6 +23,9 @@ USER_AGENT = f"Fluxvan/{__version__} (desktop flux mapping)"
 _FRESH = 7 * 86_400  # s
 _REST = 60  # s without a request, after a failure or a refusal
 _LARGEST = 2**21  # bytes
+MOST_BYTES = 200 * 2**20  # of all servers' tiles
+_TILES = "[0-9a-f]" * 16 + "/*-*-*"
+_TIDY_EVERY = 200  # tiles
 
 
 @cache
@@ -51,19 +55,29 @@ class OnlineTiles:
         self._address, self.attribution = address, attribution
         self._cache = cache / hashlib.sha256(address.encode()).hexdigest()[:16]
         self._resting_until, self.problem = 0.0, ""
+        self._written = 0
 
     def tile(self, zoom: int, column: int, row: int) -> bytes | None:
         kept = self._cache / f"{zoom}-{column}-{row}"
-        if kept.is_file() and time.time() - kept.stat().st_mtime < _FRESH:
-            return kept.read_bytes()
+        old = None
+        with suppress(OSError):
+            age, old = time.time() - kept.stat().st_mtime, kept.read_bytes()
+            if age < _FRESH:
+                return old
         data = self._fetch(self._address.replace("{z}", str(zoom)).replace("{x}", str(column)).replace("{y}", str(row)))
-        if data is not None:
-            with suppress(OSError):  # without room for a cache, the map still shows
-                self._cache.mkdir(parents=True, exist_ok=True)
-                kept.write_bytes(data)
-        elif kept.is_file():  # an old tile is better than none
-            return kept.read_bytes()
+        if data is None:
+            return old  # an old tile is better than none
+        self._keep(kept, data)
         return data
+
+    def _keep(self, kept: Path, data: bytes) -> None:
+        if self._written % _TIDY_EVERY == 0:
+            make_room(self._cache.parent, _TILES, MOST_BYTES)
+        self._written += 1
+        with suppress(OSError):  # without room for a cache, the map still shows
+            self._cache.mkdir(parents=True, exist_ok=True)
+            (whole := kept.with_suffix(".part")).write_bytes(data)
+            whole.replace(kept)
 
     def _fetch(self, address: str) -> bytes | None:
         """Empty where the server has no such tile, and None if it cannot be asked now."""

@@ -6,6 +6,7 @@ import warnings
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -98,8 +99,10 @@ def _outline(cells: list[str]) -> tuple[bool, list[tuple[bool, bool]]]:
     return is_wording(cells), [(":" in cell, "." in cell or len(cell) < 9) for cell in cells]
 
 
-# Finding a header takes longer than reading the table.
-_known: dict[tuple[object, ...], list[Shape]] = {}
+@lru_cache(maxsize=8)
+def _known(options: ReadOptions, form: object) -> list[Shape]:
+    """The latest shapes, for the caller to add to. Finding a header takes longer than reading the table."""
+    return []
 
 
 def _bare_layout(text: Text, metadata: Metadata | None) -> Layout | None:
@@ -122,7 +125,7 @@ def _bare_layout(text: Text, metadata: Metadata | None) -> Layout | None:
 def shape_of(name: str, head: bytes, options: ReadOptions, metadata: Metadata | None = None) -> Shape:
     """A table needs no header if `metadata` or the options give its columns by number."""
     form = metadata and (metadata.separator, metadata.header_rows)
-    lines, known = head[:HEAD].split(b"\n", 200), _known.setdefault((options, form), [])
+    lines, known = head[:HEAD].split(b"\n", 200), _known(options, form)
     if shape := next((shape for shape in known if shape.fits(lines)), None):
         return shape
     text = Text(InputFile.of_bytes(name, head[: head.rfind(b"\n", 0, HEAD) + 1]))

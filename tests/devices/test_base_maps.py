@@ -2,6 +2,8 @@
 
 import io
 import math
+import os
+import shutil
 import sqlite3
 import threading
 from contextlib import closing
@@ -75,6 +77,19 @@ def test_online_tiles_are_only_those_in_view_named_as_ours_and_cached(server, tm
     in_view = [f"/15/{column}/{row}" for column in range(left, right + 1) for row in range(top, bottom + 1)]
     assert [path for path, _ in server.requests] == in_view
     assert all(agent.startswith("Fluxvan/") for _, agent in server.requests)
+
+
+def test_the_oldest_tiles_make_room_and_all_may_be_deleted(server, tmp_path, monkeypatch):
+    monkeypatch.setattr("devices.base_maps.online.MOST_BYTES", 3 * 4096)
+    monkeypatch.setattr("devices.base_maps.online._TIDY_EVERY", 1)
+    (other := tmp_path / "not-a-tile").write_bytes(bytes(20_000))
+    tiles = OnlineTiles(server.address, "© Test", tmp_path)
+    for row in range(8):
+        tiles.tile(5, 1, row)
+        os.utime(next(tmp_path.glob(f"*/5-1-{row}")), (row, row))
+    assert sorted(one.name for one in tmp_path.glob("*/5-*")) == [f"5-1-{row}" for row in range(4, 8)]
+    shutil.rmtree(next(tmp_path.glob("*/5-1-7")).parent)
+    assert tiles.tile(5, 1, 7) == tile_png(1, 7) and other.exists()
 
 
 def test_a_server_that_refuses_is_left_alone(server, tmp_path):

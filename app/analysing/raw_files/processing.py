@@ -10,10 +10,11 @@ from typing import Any
 
 import numpy as np
 
+from app.analysing.raw_files.changes import files_at, listing
 from app.analysing.raw_files.checks_as_json import read_back, with_remedies
 from app.analysing.raw_files.finding import Found, Timed, digest, find_files
 from app.analysing.raw_files.from_eddypro import load_project, project_checks
-from app.analysing.raw_files.memory import Journal, remember_folder
+from app.analysing.raw_files.memory import Journal
 from app.analysing.raw_files.options import raw_options
 from app.analysing.raw_files.tasks import Compute, Survey, Tally
 from app.analysing.raw_files.time_checks import of_continuity, of_two_clocks, without_false_periods
@@ -227,6 +228,10 @@ def process_files(
     for place in filter(None, (settings.files, settings.reading.metadata)):
         approve(place)  # whoever calls this has named it, or has asked
     project = load_project(settings.reading.metadata) if settings.reading.metadata else None
+    listings = {settings.files or "": listing(found)}
+    for place in map(str, project.paths if project else ()):
+        approve(place)  # a project's metadata goes with it
+        listings.setdefault(place, listing(files_at(place)))
     if not files:
         raise MissingInput(f"There are no raw files at {settings.files}. Choose their folder.", Remedy.setting("files"))
     with Workers(processes) as workers:
@@ -243,6 +248,5 @@ def process_files(
     said += [of_two_clocks(outcomes, folder.joined)] if folder.analysers else []
     said += project_checks(project, settings, method.tower) if project else []
     reused = sum(one.row["start"] in folder.reused for one in outcomes)
-    processed = Processed(outcomes, rows, reused, checks=said, described_by=project.hashes if project else ())
-    remember_folder(processed.fingerprint, settings.files or "", found, project.paths if project else ())
-    return processed
+    hashes = project.hashes if project else ()
+    return Processed(outcomes, rows, reused, checks=said, described_by=hashes, listings=listings)

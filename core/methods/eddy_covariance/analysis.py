@@ -140,7 +140,7 @@ def run(inputs: Inputs, settings: EddySettings, progress: Progress = no_progress
     site = next(one.site for one in reversed(processed.outcomes) if one.spectra)
     hashes = [file["sha256"] for file in processed.files if file["records"]]
     result.series = TowerSeries(rows["start"].to_numpy(), rows["end"].to_numpy(), _for_the_tower(rows), site, hashes)
-    result.raw_fingerprint = processed.fingerprint
+    result.raw_fingerprint, result.raw_listings = processed.fingerprint, processed.listings
     return result
 
 

@@ -42,6 +42,7 @@ class Processed:
     reused: int = 0
     checks: list[Check] = field(default_factory=list, kw_only=True)  # of the files as a whole
     described_by: tuple[str, ...] = field(default=(), kw_only=True)  # the hashes of metadata outside them
+    listings: dict[str, str] = field(default_factory=dict, kw_only=True)  # how each place looked
     responses: list[Response] = field(default_factory=list)
 
     @property
