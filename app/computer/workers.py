@@ -1,11 +1,13 @@
 """Sharing long work among the computer's cores."""
 
+import atexit
+import gc
 import multiprocessing
 import os
 import signal
 import threading
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, ThreadPoolExecutor, wait
 from functools import partial
 from itertools import islice
 from multiprocessing.synchronize import Event
@@ -45,6 +47,12 @@ def _keep_freed_memory() -> None:
     np.empty(30 * 2**20, np.uint8)
 
 
+def collect_garbage_seldom() -> None:
+    """For a process that ends with its job."""
+    gc.set_threshold(20_000)  # or the collector keeps going through all that imports have made
+    atexit.register(gc.freeze)  # and once more at the end
+
+
 def _start_worker(stop: Event) -> None:
     global _stop
     _stop = stop
@@ -52,6 +60,7 @@ def _start_worker(stop: Event) -> None:
     threading.Thread(target=_leave_with_parent, daemon=True).start()
     keep_algebra_to_one_thread()
     _keep_freed_memory()
+    collect_garbage_seldom()
 
 
 def _interrupt_once(*details: object) -> None:
@@ -83,6 +92,7 @@ class Workers:
         self._alone, self._count = cores == 1, max(cores - busy_here, 1)
         self._busy_here = busy_here
         self._pool: ProcessPoolExecutor | None = None
+        self._senders = ThreadPoolExecutor(self._count)
         self._on_interrupt: Any = None
 
     def __enter__(self) -> Self:
@@ -93,6 +103,7 @@ class Workers:
     def __exit__(self, *problem: object) -> None:
         if self._pool:
             self._stop.set()
+            self._senders.shutdown(cancel_futures=True)
             self._pool.shutdown(cancel_futures=True)
             if self._on_interrupt:
                 signal.signal(signal.SIGINT, self._on_interrupt)
@@ -105,6 +116,11 @@ class Workers:
             self._stop = context.Event()
             self._pool = ProcessPoolExecutor(self._count, context, _start_worker, (self._stop,))
         return self._pool
+
+    def _send(self, batch: Batch) -> Future[Any]:
+        """The pool would promise batches to workers that are still busy, and this process could not take them back."""
+        send = partial(self._started().submit, _run_all, batch)
+        return self._senders.submit(lambda: send().result()) if self._busy_here else send()
 
     def results(
         self,
@@ -131,7 +147,7 @@ class Workers:
         try:
             while True:
                 while len(running) < most_queued and (batch := list(islice(waiting, together))):
-                    running[self._started().submit(_run_all, batch)] = batch
+                    running[self._send(batch)] = batch
                 if not running:
                     return
                 own = _take_back(running) if self._busy_here and len(running) < most_queued else []

@@ -1,6 +1,7 @@
 """Writing a report in a process of its own, so that the window neither waits for it nor stutters."""
 
 import multiprocessing
+import os
 import sys
 from multiprocessing.process import BaseProcess
 from pathlib import Path
@@ -9,7 +10,12 @@ from core.errors import FluxvanError
 
 
 def _write(campaign: Path, out: Path) -> None:
+    if sys.platform != "win32":
+        os.nice(10)  # the window comes first, also before this process's workers
     try:
+        from app.computer.workers import collect_garbage_seldom
+
+        collect_garbage_seldom()
         from app.handover.reporting import write_report
 
         write_report(campaign, out)

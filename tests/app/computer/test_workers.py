@@ -30,6 +30,32 @@ def test_each_task_is_done_once_and_a_busy_process_joins_in_at_the_end(busy_here
     assert (os.getpid() in processes) == busy_here and processes - {os.getpid()}
 
 
+def wait_for(file, pulse):
+    while not file.exists():
+        pulse()
+        time.sleep(0.01)
+    return os.getpid()
+
+
+def make(file, pulse):
+    file.touch()
+    return os.getpid()
+
+
+def test_no_task_waits_for_a_busy_worker_while_this_process_is_free(tmp_path):
+    def long_then_short():
+        yield "started", partial(make, tmp_path / "started")
+        yield "long", partial(wait_for, tmp_path / "short")
+        yield "short", partial(make, tmp_path / "short")
+        wait_for(tmp_path / "started", lambda: None)
+
+    def give_up(share, message, deadline=time.monotonic() + 60):
+        assert time.monotonic() < deadline
+
+    with Workers(2, busy_here=True) as workers:
+        assert dict(workers.results(long_then_short(), 3, give_up, "", True))["short"] == os.getpid()
+
+
 def test_cancel_reaches_a_task_that_was_taken_back():
     def cancel(share, message):
         raise Cancelled
