@@ -219,9 +219,11 @@ def export(
 
 
 def _base_map(context: click.Context, option: click.Parameter, file: Path | None) -> Any:
+    if not file:
+        return None
     from app.computer.base_maps import base_map_from_file
 
-    return base_map_from_file(file) if file else None
+    return base_map_from_file(file)
 
 
 def _cover_options(command: Any) -> Any:

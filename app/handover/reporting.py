@@ -18,7 +18,6 @@ from app.computer.safe_writing import ending_of, write_bytes
 from app.computer.workers import Task, Workers
 from app.handover import figure_cache
 from app.handover.choosing_runs import default_runs
-from app.handover.exporting import draw_chart
 from core.analysis.result import Chart
 from core.digest import digest_of
 from core.errors import ExportProblem
@@ -77,6 +76,8 @@ def _settle_libraries() -> None:
 
 
 def _draw(loaded: LoadedRun, charts: list[Chart], format: str, pulse: Callable[[], None]) -> dict[str, bytes]:
+    from app.handover.exporting import draw_chart
+
     _settle_libraries()
     return {chart.name: draw_chart(loaded, chart, format) for chart in charts}
 

@@ -11,6 +11,7 @@ import numpy as np
 from cycler import cycler
 from matplotlib import style
 from matplotlib.axes import Axes
+from matplotlib.collections import Collection, QuadMesh
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
@@ -25,6 +26,7 @@ from core.quantities.times import zone_name
 from core.report.dark_figures import turn_dark
 from core.report.fonts import FAMILIES, east_asian_font
 from core.report.quick_figure import QuickFigure
+from core.report.quick_text import remembered_layouts
 
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")  # Okabe and Ito's, colour-blind safe
 _SIZE = (9.0, 4.2)  # inches
@@ -47,6 +49,12 @@ fontManager.addfont(east_asian_font())
 fontManager.ttflist += [replace(font, weight=700) for font in fontManager.ttflist if font.name == FAMILIES[1]]
 
 
+def _corners(artist: Collection) -> int:
+    if isinstance(artist, QuadMesh):  # as in each colour bar; asking for its paths would make them all
+        return 5 * np.size(np.asarray(artist.get_coordinates())[1:, 1:]) // 2
+    return sum(np.size(path.vertices) // 2 for path in artist.get_paths())
+
+
 def _flatten_crowds(figure: Figure) -> None:
     """Thousands of points become pixels, or a vector drawing would be slow to open."""
     for axes in figure.axes:
@@ -54,7 +62,7 @@ def _flatten_crowds(figure: Figure) -> None:
             line.set_rasterized(np.size(line.get_xdata()) > _MOST_VECTOR_POINTS)
         backdrop = 0
         for artist in axes.collections:
-            corners = sum(np.size(path.vertices) // 2 for path in artist.get_paths())
+            corners = _corners(artist)
             backdrop += corners * (artist.zorder < 0)
             if np.size(artist.get_offsets()) // 2 + corners > _MOST_VECTOR_POINTS:
                 artist.set_rasterized(True)
@@ -67,7 +75,7 @@ def render(
 ) -> bytes:
     """The sentences `about` it go into the file's metadata."""
     metadata = {"Subject" if format == "pdf" else "Description": printable(" ".join(about))} if about else None
-    with _drawing, style.context(["default", _STYLE]):
+    with _drawing, style.context(["default", _STYLE]), remembered_layouts():
         figure = QuickFigure(figsize=_SIZE, layout="constrained")
         painter(figure, scene, subject)
         if scene.simulated:
