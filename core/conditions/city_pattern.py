@@ -4,7 +4,7 @@ The pattern is a regression that changes slowly through the seasons. Sampling th
 """
 
 import numpy as np
-from scipy.linalg import solve
+from scipy.linalg import cho_factor, cho_solve
 
 from core.conditions.flux_drivers import Drivers
 from core.conditions.public_holidays import day_of_week
@@ -129,7 +129,7 @@ def patterns(drivers: Drivers, features: tuple[str, ...], flux: Floats, known: M
         products = np.array([(table := design(rows[fitted[rows]])).T @ table for rows in chunks])
         for chunk, near in enumerate(np.tensordot(weights, products, 1)):
             gram = near[:-1, :-1] + _RIDGE * np.eye(firsts[-1])
-            coefficients[chunk, :, column] = solve(gram, near[:-1, -1], assume_a="pos")
+            coefficients[chunk, :, column] = cho_solve(cho_factor(gram), near[:-1, -1])
     place = np.interp(since, centres, np.arange(len(chunks)))
     for chunk, rows in enumerate(chunks):
         table = design(rows)[:, :-1]

@@ -40,9 +40,23 @@ class Sampled(NamedTuple):
     lent: Floats
 
 
-def _within(values: np.ndarray, gaps: Integers, donors: Integers, reach: Floats | float) -> Mask:
-    own, others = values[gaps, None], values[donors]
-    return np.asarray((others > own - reach) & (others < own + reach))
+class _Likeness(NamedTuple):
+    """Each period's rank by one driver, and the run of ranks that are like it. Small whole numbers compare quickest."""
+
+    rank: np.ndarray
+    first: np.ndarray
+    count: np.ndarray
+
+    @classmethod
+    def within(cls, values: Floats, reach: Floats | float) -> "_Likeness":
+        levels, rank = np.unique(values, return_inverse=True)
+        first, end = np.searchsorted(levels, values - reach, "right"), np.searchsorted(levels, values + reach)
+        small = np.min_scalar_type(len(levels))
+        return cls(rank.astype(small), first.astype(small), np.maximum(end - first, 0).astype(small))
+
+    def between(self, gaps: Integers, donors: Integers) -> Mask:
+        """A rank below the first wraps round to a large number."""
+        return np.asarray(self.rank[donors] - self.first[gaps, None] < self.count[gaps, None])
 
 
 def _near_in_time(times: Times, gaps: Integers, donors: Integers, reach: int) -> Mask:
@@ -68,6 +82,8 @@ def sample(periods: Periods, weather: Weather, versions: Floats, wanted: Mask) -
         _LIGHT: np.isfinite(weather.light),
         _CLOCK: np.ones(len(times), bool),
     }
+    light = _Likeness.within(weather.light, np.clip(weather.light, *_WATTS))
+    deficit = _Likeness.within(weather.deficit, _HECTOPASCALS)
     open_rows = np.flatnonzero(left.any(axis=1))
     for kind, days in _STEPS:
         open_rows = open_rows[left[open_rows].any(axis=1)]
@@ -82,11 +98,11 @@ def sample(periods: Periods, weather: Weather, versions: Floats, wanted: Mask) -
             if kind == _CLOCK:
                 alike &= (times[donors] - times[gaps, None] + HOUR) % DAY <= 2 * HOUR
             else:
-                alike &= _within(weather.light, gaps, donors, np.clip(weather.light[gaps, None], *_WATTS))
+                alike &= light.between(gaps, donors)
             if kind == _WEATHER:
                 apart = weather.temperature[donors] - weather.temperature[gaps, None]
                 alike &= np.abs(apart, out=apart) < _KELVINS
-                alike &= _within(weather.deficit, gaps, donors, _HECTOPASCALS)
+                alike &= deficit.between(gaps, donors)
             weights, offered = alike.astype(float), np.ix_(donors, columns)
             counts, sums = weights @ known[offered], weights @ values[offered]
             done = left[np.ix_(gaps, columns)] & (counts >= 2)

@@ -1,15 +1,15 @@
 """Single messages, for a row of readings under variable names."""
 
+from functools import reduce
 from math import isnan
+from operator import xor
 from typing import Any
-
-from pynmea2 import NMEASentence
 
 from core.quantities.times import to_datetime
 
 
 def nmea_sentence(body: str) -> str:
-    return f"${body}*{NMEASentence.checksum(body):02X}"
+    return f"${body}*{reduce(xor, body.encode(), 0):02X}"
 
 
 def _degrees_and_minutes(degrees: float, digits: int, hemispheres: str) -> str:
@@ -19,7 +19,8 @@ def _degrees_and_minutes(degrees: float, digits: int, hemispheres: str) -> str:
 
 def nmea_sentences(row: Any) -> list[str]:
     moment = to_datetime(row.time)
-    clock, day = f"{moment:%H%M%S}.{moment.microsecond // 10_000:02}", f"{moment:%d%m%y}"
+    clock = f"{moment.hour * 10_000 + moment.minute * 100 + moment.second:06}.{moment.microsecond // 10_000:02}"
+    day = f"{moment.day * 10_000 + moment.month * 100 + moment.year % 100:06}"  # twice as quick as strftime
     if isnan(row.latitude):
         return [nmea_sentence(f"GPRMC,{clock},V,,,,,,,{day},,,N"), nmea_sentence(f"GPGGA,{clock},,,,,0,00,,,M,,M,,")]
     place = f"{_degrees_and_minutes(row.latitude, 2, 'NS')},{_degrees_and_minutes(row.longitude, 3, 'EW')}"
