@@ -3,6 +3,7 @@
 The yardstick is a process that draws ten plain figures with matplotlib. Linux and macOS only.
 """
 
+import compileall
 import os
 import resource
 import shutil
@@ -64,6 +65,8 @@ def one_round(folder):
 
 def main(repeats=3):
     print(machine())
+    for package in ("app", "core", "db", "devices", "gui"):
+        compileall.compile_dir(ROOT / package, quiet=1)  # as in an installation, also where Python may not keep them
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     with tempfile.TemporaryDirectory() as folder:
         rounds = [one_round(Path(folder, str(number))) for number in range(repeats)]
