@@ -49,7 +49,9 @@ def test_no_task_waits_for_a_busy_worker_while_this_process_is_free(tmp_path):
         yield "short", partial(make, tmp_path / "short")
         wait_for(tmp_path / "started", lambda: None)
 
-    def give_up(share, message, deadline=time.monotonic() + 60):
+    deadline = time.monotonic() + 60
+
+    def give_up(share, message):
         assert time.monotonic() < deadline
 
     with Workers(2, busy_here=True) as workers:
