@@ -6,6 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from app.review.pyramid.pieces import ALWAYS
+from app.review.pyramid.reading import open_reader
+from app.review.pyramid.views import tracks_near
 from app.review.workbench import Workbench, workbench
 from core.analysis.settings import build, summary
 from core.conditions.rule_filters import RULES, Verdict
@@ -14,7 +17,6 @@ from core.measurements import applied_edits, edits
 from core.measurements.campaign import Edit, SeriesInfo
 from core.measurements.selection import Area, inside
 from core.measurements.series import Series
-from core.measurements.track import Track
 from core.quantities.arrays import Mask, Times
 from core.quantities.as_text import counted, suggestion
 from core.quantities.flags import Flag
@@ -23,35 +25,43 @@ from core.quantities.variables import forms_of
 
 
 def flag_edits(
-    bench: Workbench, kind: str, infos: list[SeriesInfo], choose: Callable[[Series], Mask], details: dict[str, Any]
+    bench: Workbench,
+    kind: str,
+    infos: list[SeriesInfo],
+    choose: Callable[[Series], Mask],
+    details: dict[str, Any],
+    reach: tuple[int, int] = ALWAYS,
 ) -> list[Edit]:
     """`choose` sees a source's corrected rows, those of other flags too, so that undoing one leaves the rest whole.
 
+    It gets them part by part, and must take none that lies wholly outside `reach`.
     The wet and dry form of a gas go together, as do a fix's halves.
     """
     found = []
-    for info in infos:
-        raw = bench.raw(info)
-        series = bench.corrected(info, raw=raw)
-        chosen = np.zeros(len(series), bool)
-        if (usable := raw.flags == Flag.GOOD).any():
-            chosen[usable] = choose(series.take(usable))
-        if chosen.any() or kind == edits.FILTER:
-            found.append(_flag_edit(bench, kind, info, raw, series, chosen, details))
+    with open_reader(bench) as reader:
+        for info in infos:
+            whole, rows, count = reader.merged([info]), applied_edits.ChosenRows(), 0
+            for raw, series in whole.logs[0].rows_around(bench.store, *reach):
+                chosen = np.zeros(len(series), bool)
+                if (usable := raw.flags == Flag.GOOD).any():
+                    chosen[usable] = choose(series.take(usable))
+                rows.add(raw.times, chosen)
+                count += int((chosen & (series.flags == Flag.GOOD)).sum())
+            if rows or kind == edits.FILTER:
+                found.append(_flag_edit(bench, kind, info, rows.packed(), count, whole.good_count(), details))
     return found
 
 
 def _flag_edit(
-    bench: Workbench, kind: str, info: SeriesInfo, raw: Series, series: Series, chosen: Mask, details: dict[str, Any]
+    bench: Workbench, kind: str, info: SeriesInfo, rows: str, count: int, good: int, details: dict[str, Any]
 ) -> Edit:
-    good = series.flags == Flag.GOOD
     together = ("latitude", "longitude") if info.variable in ("latitude", "longitude") else forms_of(info.variable)
     parameters = details | {
         "variable": info.variable,
         "series": [[name, info.height] for name in together],
-        "rows": applied_edits.pack_rows(raw.times, chosen),
-        "count": int((chosen & good).sum()),
-        "of": int(good.sum()),
+        "rows": rows,
+        "count": count,
+        "of": good,
     }
     return Edit(kind, bench.platform.id, info.source_id, parameters)
 
@@ -70,9 +80,10 @@ def rule_edit(
         removed[usable], unknown[usable] = judge(series.take(usable))
     if among:
         removed, unknown = removed & (wanted := among(raw.times)), unknown & wanted
-    source = bench.overview.source(info.source_id)
+    source, good = bench.overview.source(info.source_id), series.flags == Flag.GOOD
+    rows = applied_edits.pack_rows(raw.times, removed)
     return edits.tied(
-        _flag_edit(bench, edits.FILTER, info, raw, series, removed, details),
+        _flag_edit(bench, edits.FILTER, info, rows, int((removed & good).sum()), int(good.sum()), details),
         log=[source.sha256, source.rows],
         unjudged=int(unknown.sum()),
         unjudged_rows=applied_edits.pack_rows(raw.times, unknown),
@@ -96,19 +107,21 @@ def flag_values(
         raise CampaignProblem("Say what to flag: a variable, and a stretch of time or an area.")
     if 0 < len(area) < 3:
         raise CampaignProblem("An area needs at least three corners.")
-    with workbench(path, platform) as bench:
-        zone, track = bench.overview.details.zone, Track.of(bench.data()) if area else None
-        if area and track is None:
+    with workbench(path, platform) as bench, open_reader(bench) as reader:
+        zone, reach = bench.overview.details.zone, (start or ALWAYS[0], end or ALWAYS[1])
+        track_near = tracks_near(bench.store, reader.keeper, platform) if area else None
+        if area and track_near is None:
             raise MissingInput(f"{platform} has no GPS track, so it cannot be flagged by area. Flag a stretch of time.")
 
         def choose(series: Series) -> Mask:
-            during = (series.middles >= (start or -(2**62))) & (series.middles <= (end or 2**62))
-            return during & inside(track, area, series) if track else during
+            middles = series.middles
+            during = (middles >= reach[0]) & (middles <= reach[1])
+            return during & inside(track_near(middles.min(), middles.max()), area, series) if track_near else during
 
         limits = [f"{word} {readable(time, zone, True)}" for word, time in (("from", start), ("to", end)) if time]
         details = {"what": " ".join(["inside an area"] * bool(area) + limits)}
         infos = list(dict.fromkeys(info for text in variables for info in bench.find(text, source_ids)))
-        new = flag_edits(bench, edits.FLAG, infos, choose, details)
+        new = flag_edits(bench, edits.FLAG, infos, choose, details, reach)
         if not new:
             raise CampaignProblem("There is no good value there to flag. Check the times, or select again.")
         return bench.record(new, reason)

@@ -1,6 +1,6 @@
 """Calibrations, and the offset between two analysers."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from math import isfinite, nan
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -8,11 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from app.review.flagging import flag_edits
+from app.review.pyramid.pieces import PiecedSeries
+from app.review.pyramid.reading import AsRead, open_reader
 from app.review.workbench import Correction, Workbench, workbench
 from core.checks import Check, tidied
 from core.errors import CampaignProblem, MissingInput
 from core.measurements import applied_edits, edits, gases
-from core.measurements.calibration_doubts import calibration_doubts, stale_offsets
+from core.measurements.calibration_doubts import doubts_in_parts, stale_offsets
 from core.measurements.calibrations import Point, lines, sittings
 from core.measurements.campaign import Edit, SeriesInfo
 from core.measurements.correction_checks import (
@@ -31,7 +33,6 @@ from core.measurements.series import Series, merge
 from core.quantities import air
 from core.quantities.arrays import Mask
 from core.quantities.as_text import counted, listed
-from core.quantities.flags import Flag
 from core.quantities.times import DAY, HOUR, readable
 from core.quantities.variables import TRACE_GASES, VARIABLES, forms_of
 from core.remedies import Remedy
@@ -104,7 +105,21 @@ def _gas_flags(bench: Workbench, infos: list[SeriesInfo], spans: list[Span]) -> 
         return np.any([(series.ends >= start) & (series.times <= end) for start, end in spans], axis=0)
 
     details = {"what": "reference gas", "part_of": edits.CALIBRATION}
-    return flag_edits(bench, edits.FLAG, list(by_gas.values()), choose, details)
+    return flag_edits(bench, edits.FLAG, list(by_gas.values()), choose, details, (np.min(spans), np.max(spans)))
+
+
+def _air_readings(series: PiecedSeries, spans: list[Span]) -> tuple[Iterator[Series], int]:
+    """The good readings outside the gases' `spans`, part by part, and their number."""
+    gases = np.array(spans, np.int64).reshape(-1, 2)
+
+    def good_parts(*reach: int) -> Iterator[Series]:
+        return (series.beginning(*span).good() for span in series.spans(*reach))
+
+    def air_in(part: Series) -> Series:
+        return part.take(~applied_edits.within(part.times, gases)) if any(part.between(*one) for one in spans) else part
+
+    of_gases = sum(len(part) - len(air_in(part)) for part in good_parts(gases.min(), gases.max())) if spans else 0
+    return map(air_in, good_parts()), series.good_count() - of_gases
 
 
 def _as_read(points: Sequence[Point]) -> str:
@@ -134,11 +149,9 @@ def calibrate(
 
     Readings between two sittings are corrected by both, and those of the gases themselves are flagged.
     """
-    with workbench(path, platform) as bench:
+    with workbench(path, platform) as bench, open_reader(bench) as reader:
         infos, points, flows, checks = bench.find(variable, source_ids), [], [], []
-        series = bench.merged(infos, (edits.CALIBRATION, edits.OFFSET, edits.FLAG, edits.FILTER))
-        # Zero gas may read below the plausible range, and that is what a calibration is for.
-        series = series.take(np.isin(series.flags, (Flag.GOOD, Flag.IMPLAUSIBLE, Flag.VALVE_SWITCH)))
+        series = AsRead(reader, infos)
         for true, reading, start, end in references:
             if reading is None:
                 if start is None or end is None or not len(flowing := series.between(start, end)):
@@ -166,13 +179,12 @@ def calibrate(
         values |= {"gain": line.gain, "intercept": line.intercept, "method": method}
 
         spans = with_flushing(series, flows)
-        rest = bench.merged(infos).good()
-        rest = rest.take(~applied_edits.within(rest.times, np.array(spans, np.int64).reshape(-1, 2)))
+        rest, count = _air_readings(reader.merged(infos), spans)
         known = {true for one in sittings(together) for true in one.gases}
         checks = [
             *_line_checks(known if 0 in known else sitting.gases, line.gain),
             *checks,
-            *calibration_doubts(together, rest, bench.overview.details.zone, bench.platform.name),
+            *doubts_in_parts(together, rest, count, bench.overview.details.zone, bench.platform.name),
             _order_check(bench, new),
         ]
         return bench.correct([*new, *_gas_flags(bench, infos, spans)], reason, tidied(checks))

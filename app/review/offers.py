@@ -16,6 +16,8 @@ from app.campaign.describing import read_overview
 from app.campaign.opening import open_campaign
 from app.review.flagging import flag_edits
 from app.review.levels import ReferenceGas, calibrate
+from app.review.pyramid.pieces import PiecedSeries
+from app.review.pyramid.reading import AsRead, Reader, open_reader
 from app.review.timing import LONGEST, set_lag
 from app.review.workbench import Workbench, key_text, workbench
 from core.errors import CampaignProblem, MissingInput
@@ -24,10 +26,8 @@ from core.measurements.campaign import SeriesInfo
 from core.measurements.correction_checks import tolerance
 from core.measurements.marked_periods import PLUME_REACH, SHORTEST_GAS, Plateau, plateau_after, plume_near
 from core.measurements.marks import LORRY, MARKER, PUFF_TEST, SPAN_GAS, Mark, marks_of
-from core.measurements.measuring_lags import puff_delay
-from core.measurements.series import Series, merge
+from core.measurements.measuring_lags import BEFORE_PUFF, puff_delay
 from core.quantities.as_text import counted, duration, listed, number
-from core.quantities.flags import Flag
 from core.quantities.times import HOUR, MINUTE, SECOND, readable
 from core.quantities.variables import FORMULAS, TRACE_GASES, VARIABLES, forms_of
 from core.remedies import Remedy
@@ -61,44 +61,36 @@ class Offer:
 class _Gas:
     """One gas at one inlet, in each log that has it."""
 
-    def __init__(self, bench: Workbench, infos: list[SeriesInfo]) -> None:
-        self.bench, self.infos = bench, infos
+    def __init__(self, reader: Reader, infos: list[SeriesInfo]) -> None:
+        self.reader, self.infos = reader, infos
         self.variable = infos[0].variable.removesuffix("_wet")
         self.name, self.formula = key_text((self.variable, infos[0].height)), FORMULAS[self.variable]
 
     @cached_property
-    def _raw(self) -> list[Series]:
-        return [self.bench.raw(info) for info in self.infos]
-
-    def logs(self, *without: str) -> list[Series]:
-        pairs = zip(self.infos, self._raw, strict=True)
-        return [self.bench.corrected(info, without, raw) for info, raw in pairs]
+    def shown(self) -> PiecedSeries:
+        return self.reader.merged(self.infos)
 
     @cached_property
-    def shown(self) -> Series:
-        return merge(self.logs())
-
-    @cached_property
-    def as_read(self) -> Series:
-        """As a calibration sees it. No edit but a lag or a clock changes it, so none changes what is found in it."""
-        series = merge(self.logs(edits.CALIBRATION, edits.OFFSET, edits.FLAG, edits.FILTER))
-        return series.take(np.isin(series.flags, (Flag.GOOD, Flag.IMPLAUSIBLE, Flag.VALVE_SWITCH)))
+    def as_read(self) -> AsRead:
+        return AsRead(self.reader, self.infos)
 
     def is_flagged(self, start: int, end: int) -> bool:
-        return len(self.shown.between(start, end).good()) <= len(self.shown.between(start, end)) / 10
+        rows = self.shown.beginning(start, end)
+        return len(rows.good()) <= len(rows) / 10
 
     def has_readings(self, start: int, end: int) -> bool:
         return len(self.as_read.between(start, end)) > 0
 
 
-def _gases(bench: Workbench) -> list[_Gas]:
+def _gases(reader: Reader) -> list[_Gas]:
     """CO₂ comes first."""
+    bench = reader.bench
     in_use = {one.id for one in bench.overview.sources_in_use(bench.platform)}
     found = []
     for gas in TRACE_GASES:
         infos = [one for one in bench.overview.series if one.source_id in in_use and one.variable in forms_of(gas)]
         for height in sorted({one.height for one in infos}, key=lambda height: height or 0):
-            found.append(_Gas(bench, bench.find(key_text((gas, height)))))
+            found.append(_Gas(reader, bench.find(key_text((gas, height)))))
     return found
 
 
@@ -145,11 +137,12 @@ def _calibration_offers(bench: Workbench, gases: Sequence[_Gas], mark: Mark, ord
     return [_calibration_offer(bench, gas, mark, order, found) for gas, found in plateaus] or [Offer(mark, none)]
 
 
-def _delays(log: Series, puffs: Sequence[Mark]) -> dict[Mark, float]:
+def _delays(log: PiecedSeries, puffs: Sequence[Mark]) -> dict[Mark, float]:
     found = {}
     for mark in puffs:
+        near = log.beginning(mark.time - BEFORE_PUFF, mark.time + round(LONGEST * SECOND)).good()
         try:
-            found[mark] = puff_delay(log, mark.time, LONGEST)
+            found[mark] = puff_delay(near, mark.time, LONGEST)
         except MissingInput:
             continue
     return found
@@ -159,8 +152,8 @@ def _puff_offers(bench: Workbench, gases: Sequence[_Gas], puffs: dict[Mark, int]
     """A log gets the mean of its puffs, as its first gas shows them. A puff is no air, so it is a plume to flag too."""
     offers, seen, arrivals = [], set(), dict[Mark, int]()
     for gas in gases:
-        for info, log in zip(gas.infos, gas.logs(edits.LAG, edits.FLAG, edits.FILTER), strict=True):
-            delays = {} if info.source_id in seen else _delays(log.good(), list(puffs))
+        for info in (one for one in gas.infos if one.source_id not in seen):
+            delays = _delays(gas.reader.merged([info], (edits.LAG, edits.FLAG, edits.FILTER)), list(puffs))
             seen.add(info.source_id)
             if not delays:
                 continue
@@ -204,9 +197,8 @@ def _without_repeats(offers: list[Offer]) -> list[Offer]:
 def _unfinished(bench: Workbench, gases: Sequence[_Gas], offer: Offer) -> Offer:
     """While the recording runs, a plume or a gas that reaches its newest readings may not be over."""
     running = {one.source_id for one in bench.overview.recordings if one.finished is None}
-    ends = [
-        int(one.as_read.ends[-1]) for one in gases if len(one.as_read) and running & {i.source_id for i in one.infos}
-    ]
+    newest = (one.as_read.newest() for one in gases if running & {info.source_id for info in one.infos})
+    ends = [time for time in newest if time is not None]
     if ends and offer.action and offer.period and offer.period[1] > min(ends) - SHORTEST_GAS:
         return Offer(offer.mark, f"{offer.finding} It may not be over yet.", offer.period)
     return offer
@@ -214,8 +206,14 @@ def _unfinished(bench: Workbench, gases: Sequence[_Gas], offer: Offer) -> Offer:
 
 def offers_on(bench: Workbench) -> list[Offer]:
     """At least one for each marker and note, in order of time."""
-    marks = marks_of(bench.overview, bench.platform)
-    gases, offers, puffs = _gases(bench) if marks else [], [], {}
+    if not (marks := marks_of(bench.overview, bench.platform)):
+        return []
+    with open_reader(bench) as reader:
+        return _offers(bench, _gases(reader), marks)
+
+
+def _offers(bench: Workbench, gases: Sequence[_Gas], marks: Sequence[Mark]) -> list[Offer]:
+    offers, puffs = [], {}
     for order, mark in enumerate(marks, start=1):
         text = mark.text if mark.kind == MARKER else ""
         if text == LORRY:
@@ -245,7 +243,14 @@ def _flag_plumes(path: Path, platform: str, offers: Sequence[Offer]) -> str:
         first, last = (readable(int(time), bench.overview.details.zone, True) for time in (spans.min(), spans.max()))
         details = {"what": f"{counted(len(offers), 'marked plume')} from {first} to {last}"}
         infos = [info for name in names for info in bench.find(name)]
-        new = flag_edits(bench, edits.FLAG, infos, lambda series: applied_edits.within(series.middles, spans), details)
+        new = flag_edits(
+            bench,
+            edits.FLAG,
+            infos,
+            lambda series: applied_edits.within(series.middles, spans),
+            details,
+            (spans.min(), spans.max()),
+        )
         return bench.record(new, f"Marked: {listed(dict.fromkeys(one.mark.text for one in offers))}")
 
 

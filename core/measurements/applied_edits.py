@@ -19,11 +19,35 @@ from core.quantities.variables import VARIABLES, forms_of
 FlagSpans = tuple[Flag, Integers]  # a flag, and the first and last stamp of each run of rows that gets it
 
 
+class ChosenRows:
+    """The first and last stamp of each run of chosen rows, gathered from consecutive parts of a series."""
+
+    def __init__(self) -> None:
+        self._edges: list[Times] = []
+        self._is_in_run = False
+
+    def __bool__(self) -> bool:
+        return bool(self._edges)
+
+    def add(self, stamps: Times, chosen: Mask) -> None:
+        edges = np.flatnonzero(np.diff(chosen, prepend=False, append=False))
+        edges[1::2] -= 1
+        if len(edges):
+            if self._is_in_run and chosen[0]:
+                self._edges[-1], edges = self._edges[-1][:-1], edges[1:]
+            self._edges.append(stamps[edges])
+        if len(chosen):
+            self._is_in_run = bool(chosen[-1])
+
+    def packed(self) -> str:
+        """A rule can choose very many, hence the packing."""
+        edges = np.concatenate([np.empty(0, np.int64), *self._edges])
+        return base64.b64encode(zlib.compress(np.diff(edges, prepend=0).astype("<i8").tobytes())).decode()
+
+
 def pack_rows(stamps: Times, chosen: Mask) -> str:
-    """The first and last stamp of each run of chosen rows. A rule can choose very many, hence the packing."""
-    edges = np.flatnonzero(np.diff(chosen, prepend=False, append=False))
-    edges[1::2] -= 1
-    return base64.b64encode(zlib.compress(np.diff(stamps[edges], prepend=0).astype("<i8").tobytes())).decode()
+    (rows := ChosenRows()).add(stamps, chosen)
+    return rows.packed()
 
 
 def unpack_rows(packed: str) -> Integers:

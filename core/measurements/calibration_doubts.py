@@ -1,6 +1,6 @@
 """Whether an analyser's calibrations, taken together, hold for its readings."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import tzinfo
 from itertools import pairwise
 
@@ -55,30 +55,44 @@ def _on_range(found: Sequence[Sitting], level: float, limit: float, unit: str, r
 
 def calibration_doubts(calibrations: Sequence[Edit], readings: Series, zone: tzinfo, platform: str) -> list[Check]:
     """`readings` are the good ones that the `calibrations` reach."""
+    return doubts_in_parts(calibrations, [readings], len(readings), zone, platform)
+
+
+def doubts_in_parts(
+    calibrations: Sequence[Edit], parts: Iterable[Series], count: int, zone: tzinfo, platform: str
+) -> list[Check]:
+    """As `calibration_doubts`, of `count` readings that come in consecutive `parts`."""
     variable, found = calibrations[0].parameters["variable"], sittings(calibrations)
     known, unit = lines(calibrations), VARIABLES[variable].unit
-    level = float(np.median(readings.values[:: len(readings) // 100_000 + 1])) if len(readings) else 0.0
+    stride, seen, far, farthest = count // 100_000 + 1, 0, 0, 0
+    sample, read_between = [], set()
+    for part in filter(len, parts):
+        sample.append(part.values[-seen % stride :: stride].copy())
+        seen += len(part)
+        read_between |= {first for first, second in pairwise(known) if len(part.between(first.time, second.time))}
+        far += len(part) - len(part.between(known[0].time - _LONGEST_HOLD, known[-1].time + _LONGEST_HOLD))
+        farthest = max(farthest, known[0].time - part.times[0], part.times[-1] - known[-1].time)
+    level = float(np.median(np.concatenate(sample))) if seen else 0.0
     limit, again = tolerance(variable, level), Remedy.action("calibrate", variable, platform)
     checks = [check for one in found for check in _on_fit(one, limit, unit, readable(one.time, zone))]
-    if not len(readings):
+    if not seen:
         return checks
     checks += _on_range(found, level, limit, unit, again)
     for first, second in pairwise(known):
         change = (
             (second.gain - first.gain) * (level - first.intercept) / first.gain + second.intercept - first.intercept
         )
-        if len(readings.between(first.time, second.time)):
+        if first in read_between:
             message = (
                 f"The correction changes by {change:+.3g} {unit} from {readable(first.time, zone)} to "
                 f"{readable(second.time, zone)}, which is taken as an even drift. Check the gases' values and times."
             )
             most = _JUMP * limit * max((second.time - first.time) / (7 * DAY), 1)
             checks.append(CALIBRATION_DRIFT.warn_if(abs(change) > most, message, Remedy.action("edits")))
-    beyond = np.maximum(known[0].time - readings.times, readings.times - known[-1].time)
-    share = float((beyond > _LONGEST_HOLD).mean())
+    share = far / seen
     message = (
         f"{share:.0%} of the readings are over {_LONGEST_HOLD // DAY} days before the first calibration or after the "
-        f"last (up to {beyond.max() / DAY:.0f}), so their drift is unknown. Check its date, or add another."
+        f"last (up to {farthest / DAY:.0f}), so their drift is unknown. Check its date, or add another."
     )
     return [*checks, CALIBRATION_TIME.warn_if(share > 0.1, message, again)]
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from core.measurements.correction_checks import tolerance
-from core.measurements.series import Series, stretches
+from core.measurements.series import Readings, Series, stretches
 from core.quantities.arrays import SIGMAS_PER_MAD, Floats
 from core.quantities.times import MINUTE, SECOND
 
@@ -32,7 +32,7 @@ class Plateau(NamedTuple):
     reading: float  # the median
 
 
-def plume_near(series: Series, time: int) -> Plume | None:
+def plume_near(series: Readings, time: int) -> Plume | None:
     """The rise that is nearest to `time`, among those within reach that have a third of the highest one's excess.
 
     Its peak is 3 σ above the median of the minutes around. It lasts while the readings are above that by a tenth of
@@ -43,7 +43,7 @@ def plume_near(series: Series, time: int) -> Plume | None:
         return None
     level = float(np.median(around.values))
     scatter = SIGMAS_PER_MAD * float(np.median(level - around.values[around.values <= level]))
-    scatter = max(scatter, tolerance(series.variable, level) / 4)
+    scatter = max(scatter, tolerance(around.variable, level) / 4)
     highest = around.between(time - PLUME_REACH, time + PLUME_REACH).values.max(initial=level) - level
     near = around.between(time - _LONGEST_PLUME, time + _LONGEST_PLUME)
     above = near.take(near.values > level + np.clip(highest / 10, scatter, 2 * scatter))
@@ -75,7 +75,7 @@ def _steady_runs(values: Floats, band: float, size: int) -> list[slice]:
     return runs
 
 
-def plateau_after(series: Series, time: int) -> Plateau | None:
+def plateau_after(series: Readings, time: int) -> Plateau | None:
     """The steady reading of the gas that was turned on at `time`, or else was flowing then.
 
     A calm spell of air is steady too, so the reading must also step to the plateau and away from it, by ten times its
@@ -90,7 +90,7 @@ def plateau_after(series: Series, time: int) -> Plateau | None:
     if len(close) < size:
         return None
     quietest = float(np.ptp(sliding_window_view(close, size), axis=1).min())
-    band = max(tolerance(series.variable, close[0]) / 2, 4 * quietest)
+    band = max(tolerance(around.variable, close[0]) / 2, 4 * quietest)
     found = []
     for run in _steady_runs(means.values, band, size):
         start, end = int(means.times[run.start]), int(means.ends[run.stop - 1])

@@ -17,6 +17,7 @@ _CHANCE = 5  # standard errors of a correlation between unrelated series
 _FEWEST_PAIRS = 30
 _MOST_PAIRS = 2_000_000
 _WINDOWS = 12
+BEFORE_PUFF = MINUTE  # of air, which gives the level
 _PUFF_SIGMAS = 8
 FEWEST_FOR_DRIFT = 3  # windows
 PUFF_TIME = Remedy.option("puff-at", "TIME")
@@ -43,7 +44,7 @@ def _longer(longest: float) -> list[Remedy]:
 
 def puff_delay(series: Series, puff: int, longest: float) -> float:
     """Seconds from `puff` until the reading is half way to its peak, which may be a dip, as with zero gas."""
-    before, after = series.between(puff - MINUTE, puff), series.between(puff, puff + round(longest * SECOND))
+    before, after = series.between(puff - BEFORE_PUFF, puff), series.between(puff, puff + round(longest * SECOND))
     if len(before) < 3 or len(after) < 3:
         raise MissingInput("There are no readings around the puff. Check its time, and the log's clock.", PUFF_TIME)
     level = np.median(before.values)

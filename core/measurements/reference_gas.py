@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from core.measurements.applied_edits import within
-from core.measurements.series import Series
+from core.measurements.series import Readings, Series
 from core.quantities.arrays import Floats, Times
 from core.quantities.times import HOUR, MINUTE, SECOND
 
@@ -26,7 +26,7 @@ def _flush(away: Times, excess: Floats, plateau: float, scatter: float, step: in
     return int(away[count - 1]) + max(min(fading, 2 * MINUTE), _LEAST_FLUSH)
 
 
-def with_flushing(series: Series, flows: Sequence[Span]) -> list[Span]:
+def with_flushing(series: Readings, flows: Sequence[Span]) -> list[Span]:
     """Each flow, widened until the readings are the air's again. A user names only the steady part."""
     flows, found = sorted(flows), []
     for index, (start, end) in enumerate(flows):

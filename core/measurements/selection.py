@@ -1,6 +1,6 @@
 """A part of a platform's readings: which they are, their statistics, and the passes of a place."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from math import nan
 
@@ -91,10 +91,25 @@ def passes(
     track: Track, series: Series, latitude: float, longitude: float, radius: float, periods: Sequence[Period] = ()
 ) -> list[Period]:
     """Each time that readings of `series` were taken within `radius` [m] of a place, and within any `periods`."""
-    easting, northing = track.position_at(series.middles)
-    x, y = track.projection.to_metres(latitude, longitude)
-    near = np.hypot(easting - x, northing - y) <= radius
-    if len(periods):
-        near &= within(series.middles, np.array(periods, np.int64))
-    times, half = series.middles[near], min(series.step, MAX_GPS_GAP) // 2
-    return [(start - half, end + half) for start, end in stretches(times, times, max(_SAME_PASS, 2 * series.step))]
+    return passes_in([(track, series)], series.step, latitude, longitude, radius, periods)
+
+
+def passes_in(
+    parts: Iterable[tuple[Track, Series]],
+    step: int,
+    latitude: float,
+    longitude: float,
+    radius: float,
+    periods: Sequence[Period] = (),
+) -> list[Period]:
+    """As `passes`, of a series that comes in consecutive parts. `step` is its usual one."""
+    found, gap, half = list[Period](), max(_SAME_PASS, 2 * step), min(step, MAX_GPS_GAP) // 2
+    for track, series in parts:
+        easting, northing = track.position_at(series.middles)
+        x, y = track.projection.to_metres(latitude, longitude)
+        near = np.hypot(easting - x, northing - y) <= radius
+        if len(periods):
+            near &= within(series.middles, np.array(periods, np.int64))
+        found += stretches(series.middles[near], series.middles[near], gap)
+    starts, ends = np.array(found, np.int64).reshape(-1, 2).T
+    return [(start - half, end + half) for start, end in stretches(starts, ends, gap)]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Protocol
 
 import numpy as np
 
@@ -125,6 +126,12 @@ class Series:
         # About the first value, so that equal values give exactly themselves and sit on the right side of a threshold.
         mean = values[0] + np.average(values - values[0], weights=seconds)
         return float(mean), min(seconds.sum() * SECOND / max(end - start, 1), 1.0)
+
+
+class Readings(Protocol):
+    """A series, or something that reads stretches of one."""
+
+    def between(self, start: int, end: int) -> Series: ...
 
 
 def usual_step(times: Times) -> int:

@@ -8,9 +8,9 @@ import numpy as np
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QCheckBox, QMenu, QPushButton, QSizePolicy, QStackedWidget, QWidget
 
-from app.campaign.loading import Traces, load_traces
+from app.campaign.loading import Traces
 from app.review.offers import Offer, find_offers
-from app.review.pyramid.views import load_view
+from app.review.pyramid.views import find_passes, load_view
 from app.review.workbench import key_text
 from core.measurements.marks import Mark, placed
 from core.measurements.platform_data import SeriesKey, series_title
@@ -215,23 +215,21 @@ class ReviewPage(Page):
             return self.show_readings(wanted)
         key = next(iter([*fitting, *data.series]))
         self.colour_box.setCurrentIndex(list(data.series).index(key))
-        if data.thinning and wanted.latitude is not None and (wanted.radius or not wanted.periods):
-            path, name = self.session.path, data.platform.name  # the search needs every reading
-            show = partial(self._show_passes, wanted, key)
-            return self.session.read("Finding the passes", lambda _: load_traces(path, name, [key]), show, "passes")
-        self._show_passes(wanted, key, data)
+        found, latitude, longitude = sorted(wanted.periods), wanted.latitude, wanted.longitude
+        if not data.track or latitude is None or longitude is None:
+            return self._show_passes(data, None, found)
+        radius = (wanted.radius or _USUAL_RADIUS) if wanted.radius or not found else 0
+        easting, northing = data.track.projection.to_metres(latitude, longitude)
+        show = partial(self._show_passes, data, (float(easting), float(northing), radius))
+        if radius and data.thinning:  # the search needs every reading
+            work = partial(find_passes, self.session.path, data.platform.name, key, latitude, longitude, radius, found)
+            return self.session.read("Finding the passes", work, show, "passes")
+        show(passes(data.track, data.series[key], latitude, longitude, radius, found) if radius else found)
 
-    def _show_passes(self, wanted: WantedReadings, key: SeriesKey, data: Traces) -> None:
+    def _show_passes(self, data: Traces, place: tuple[float, float, float] | None, found: list[Period]) -> None:
         if not self._data or self._data.platform.id != data.platform.id:
             return None
-        found, where, self._place = sorted(wanted.periods), "", None
-        if data.track and wanted.latitude is not None and wanted.longitude is not None:
-            radius = wanted.radius or _USUAL_RADIUS
-            if wanted.radius or not found:
-                found = passes(data.track, data.series[key], wanted.latitude, wanted.longitude, radius, found)
-                where = f" within {radius:.0f} m"
-            easting, northing = data.track.projection.to_metres(wanted.latitude, wanted.longitude)
-            self._place = float(easting), float(northing), radius * bool(where)
+        self._place, where = place, f" within {place[2]:.0f} m" if place and place[2] else ""
         if not found:
             self.select()
             return self.session.tell(f"{data.platform.name} has no readings{where} of that place.")

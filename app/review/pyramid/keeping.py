@@ -9,7 +9,7 @@ from app.computer.user_folders import cache_folder
 from core.version import __version__
 from db.derived_cache import Arrays, DerivedCache
 
-_RULES = 1  # raise it with any change to what is kept
+_RULES = 2  # raise it with any change to what is kept
 _MOST_IN_MEMORY, _MOST_UNWRITTEN = 48 * 2**20, 4 * 2**20  # bytes
 _OVERHEAD = 600  # bytes that an entry takes beside its numbers
 

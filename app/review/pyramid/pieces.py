@@ -8,13 +8,14 @@ import hashlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache, partial
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import numpy as np
 
+from app.campaign.overview import Overview
 from app.review.pyramid.keeping import Keeper, key_of
 from core.measurements.applied_edits import FlagSpans, calibrated, flag_spans, lag_at, retimed, with_flags
-from core.measurements.campaign import Edit, SeriesInfo, Source
+from core.measurements.campaign import Edit, Platform, SeriesInfo, Source
 from core.measurements.edits import clock_of
 from core.measurements.platform_data import SeriesKey
 from core.measurements.series import ROWS_FOR_STEP, Series, join, merge
@@ -27,6 +28,7 @@ from db.series_pieces import StoredBlock, load_blocks, stored_blocks
 from db.store import Store
 
 ROWS_IN_A_PIECE = 65_536
+ALWAYS = -(2**62), 2**62
 WIDEST_BASE = 2**28  # µs; less than the pause between two rounds, so that outlines give the very same rounds
 _BUCKETS_IN_A_PIECE = 256
 _REACH = 25  # usual steps, over which the rows of overlapping sources can bear on each other
@@ -44,6 +46,23 @@ class Piece:
     key: bytes
     base: int  # the width of its finest outline
     rivals: list["Piece"] = field(default_factory=list)  # it and those around it, if another source is among them
+
+    @cached_property
+    def stamps(self) -> tuple[int, int]:
+        """Its first and last, on the source's own clock."""
+        return min(block.first for block in self.blocks), max(block.last for block in self.blocks)
+
+
+def steady_sources(overview: Overview, platform: Platform) -> dict[int, Source]:
+    """A running recording only gains blocks, so its changing hash must not spoil the outlines of the earlier ones."""
+    running = {one.source_id for one in overview.recordings if one.finished is None}
+    return {one.id: replace(one, sha256="") if one.id in running else one for one in overview.sources_in_use(platform)}
+
+
+def _cut(spans: Sequence[tuple[int, int]]) -> list[tuple[int, int]]:
+    """The time of `spans`, cut where each begins. What comes out is in order, with no overlap and no hole."""
+    cuts = [*sorted({start for start, _ in spans}), max(end for _, end in spans) + 1] if spans else []
+    return [(start, end - 1) for start, end in pairwise(cuts)]
 
 
 def _grouped(blocks: list[StoredBlock]) -> Iterator[list[StoredBlock]]:
@@ -85,6 +104,16 @@ class Log:
         rows = Series(self.info.variable, stamps, stamps, np.empty(0), np.empty(0, np.uint8))
         return retimed(rows, self.info.source_id, self.edits).times
 
+    def rows_around(self, store: Store, start: int, end: int) -> Iterator[tuple[Series, Series]]:
+        """Consecutive parts, each raw and corrected row for row, with at least the rows that touch that stretch."""
+        read = lru_cache(4)(lambda piece: load_blocks(store, self.info, piece.blocks))
+        wanted = [one for one in self.pieces if one.blocks[0].is_averaged or (one.start <= end and one.end >= start)]
+        for first, last in _cut([one.stamps for one in wanted]):
+            own = [one for one in self.pieces if one.stamps[0] <= last and one.stamps[1] >= first]
+            raws = [read(one).between(first, last) for one in own]
+            flagged = [with_flags(raw, one.flags) for raw, one in zip(raws, own, strict=True)]
+            yield join(raws), self.finished(join(flagged))
+
     def finished(self, rows: Series) -> Series:
         source_id = self.info.source_id
         return calibrated(retimed(rows, source_id, self.edits), source_id, self.edits)
@@ -103,7 +132,7 @@ class PiecedSeries:
 
     def __init__(self, store: Store, keeper: Keeper, key: SeriesKey, logs: list[Log]) -> None:
         self.key, self._store, self._keeper = key, store, keeper
-        self.pieces = [piece for log in logs for piece in log.pieces]
+        self.logs, self.pieces = logs, [piece for log in logs for piece in log.pieces]
         self._starts, self._ends = np.array([(one.start, one.end) for one in self.pieces], np.int64).reshape(-1, 2).T
         self._flagged: Callable[[Piece], Series] = lru_cache(4)(self._read)
         self._steps: dict[Log, int] = {}
@@ -181,14 +210,15 @@ class PiecedSeries:
         return join(parts) if parts else replace(Series.empty(self.key[0]), height=self.key[1])
 
     def _outline(self, piece: Piece, width: int, on_disk: bool, in_memory: bool = True) -> Arrays:
-        """Its rows, and how many of all the piece's rows are flagged."""
+        """Its rows, and how many of all the piece's rows are flagged and how many good."""
 
         def make() -> Arrays:
             if width > piece.base:
                 finer = self._outline(piece, piece.base, on_disk=True, in_memory=False)
                 return *as_arrays(thinned(self._series(finer), width)), finer[4]
             rows = self.rows(piece)
-            return *as_arrays(thinned(rows, width)), np.array([np.count_nonzero(rows.flags != Flag.GOOD)])
+            flagged = np.count_nonzero(rows.flags != Flag.GOOD)
+            return *as_arrays(thinned(rows, width)), np.array([flagged, len(rows) - flagged])
 
         return self._keeper.get(piece.key + b"outline %d" % width, make, on_disk or width == piece.base, in_memory)
 
@@ -205,6 +235,19 @@ class PiecedSeries:
     def flagged_count(self, width: int) -> int:
         """From the outlines of that width."""
         return sum(int(self._outline(piece, width, on_disk=True)[4][0]) for piece in self.pieces)
+
+    def good_count(self) -> int:
+        if len(self.pieces) == len(self.logs):  # too short to be worth outlines
+            return sum(len(self.rows(piece).good()) for piece in self.pieces)
+        return sum(int(self._outline(piece, piece.base, True, in_memory=False)[4][1]) for piece in self.pieces)
+
+    def spans(self, start: int = ALWAYS[0], end: int = ALWAYS[1]) -> list[tuple[int, int]]:
+        """For going through that stretch in order, about a piece at a time."""
+        return _cut([(one.start, one.end) for one in self.touching(start, end)])
+
+    def beginning(self, start: int, end: int) -> Series:
+        """As `Series.between`."""
+        return replace(self._gathered(self.touching(start, end), self.rows).between(start, end), variable=self.key[0])
 
     def between(self, start: int, end: int, width: int = 0) -> Series:
         """The rows whose middles lie there. Without a `width`, all of them."""

@@ -1,8 +1,7 @@
 """What Review shows: all of a platform's readings if they are few, or else an outline, finer where one looks."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
-from dataclasses import replace
 from functools import cache, cached_property, partial
 from pathlib import Path
 
@@ -13,13 +12,13 @@ from app.campaign.loading import Traces, first_to_show, in_precedence, load_trac
 from app.campaign.opening import open_campaign
 from app.review.pyramid.fixes import PiecedTrack, in_order
 from app.review.pyramid.keeping import Keeper, key_of
-from app.review.pyramid.pieces import WIDEST_BASE, Log, Piece, PiecedSeries
+from app.review.pyramid.pieces import WIDEST_BASE, Log, Piece, PiecedSeries, steady_sources
 from app.review.selections import Part
 from core.maps.projection import Projection
 from core.measurements.marks import marks_of
 from core.measurements.platform_data import PlatformData, SeriesKey
 from core.measurements.rounds import find_rounds
-from core.measurements.selection import Area, Period, selected, statistics
+from core.measurements.selection import Area, Period, passes_in, selected, statistics
 from core.measurements.series import Series, join
 from core.measurements.thinning import Detail, Thinning, width_for
 from core.measurements.track import MAX_GPS_GAP, Track
@@ -39,12 +38,7 @@ class _Pyramid:
     def __init__(self, store: Store, keeper: Keeper, name: str) -> None:
         self.store, self.keeper, self.overview = store, keeper, read_overview(store)
         self.data = platform_data(store, self.overview, self.overview.platform(name))
-        # A running recording only gains blocks, so its changing hash must not spoil the outlines of the earlier ones.
-        running = {one.source_id for one in self.overview.recordings if one.finished is None}
-        self._sources = {
-            one.id: replace(one, sha256="") if one.id in running else one
-            for one in self.overview.sources_in_use(self.data.platform)
-        }
+        self._sources = steady_sources(self.overview, self.data.platform)
         self._infos = {key: in_precedence(self.overview.series, self._sources, key) for key in self.data.keys}
         self.series = cache(self._series)
 
@@ -63,6 +57,10 @@ class _Pyramid:
     @cached_property
     def track(self) -> PiecedTrack:
         return PiecedTrack(self.keeper, self.position("latitude"), self.position("longitude"))
+
+    def track_near(self, projection: Projection, start: int, end: int) -> Track:
+        """Every fix that bears on the positions from `start` to `end`."""
+        return self.track.as_track(projection, self.track.between(projection, start - MAX_GPS_GAP, end + MAX_GPS_GAP))
 
     def detail(self, keys: Sequence[SeriesKey], span: Period | None) -> Detail:
         """Half a view more on either side, so that a little panning needs nothing new."""
@@ -186,6 +184,39 @@ def map_sample(path: Path, platform: str, key: SeriesKey, detail: Detail, progre
     return np.asarray(sample[:, np.argsort(sample[0], kind="stable")])
 
 
+def tracks_near(store: Store, keeper: Keeper, platform: str) -> Callable[[int, int], Track] | None:
+    """What gives the track from a start to an end, as Review has it. None if the platform has no fix."""
+    pyramid = _Pyramid(store, keeper, platform)
+    if pyramid.is_small:
+        return (lambda start, end: track) if (track := Track.of(pyramid.data)) else None
+    return partial(pyramid.track_near, projection) if (projection := pyramid.track.projection) else None
+
+
+def find_passes(
+    path: Path,
+    platform: str,
+    key: SeriesKey,
+    latitude: float,
+    longitude: float,
+    radius: float,
+    periods: Sequence[Period] = (),
+    progress: Progress = no_progress,
+) -> list[Period]:
+    """As `passes`, a piece at a time."""
+    with _pyramid(path, platform, progress) as pyramid:
+        if not (projection := pyramid.track.projection):
+            return []
+        series = pyramid.series(key)
+        spans = series.spans(int(np.min(periods)), int(np.max(periods))) if len(periods) else series.spans()
+
+        def parts() -> Iterator[tuple[Track, Series]]:
+            for done, span in enumerate(spans):
+                progress(done / len(spans), "Finding the passes")
+                yield pyramid.track_near(projection, *span), series.between(*span)
+
+        return passes_in(parts(), series.steps[0], latitude, longitude, radius, periods)
+
+
 def read_part(
     path: Path, platform: str, keys: Sequence[SeriesKey], start: int, end: int, area: Area, with_track: bool
 ) -> Part:
@@ -197,8 +228,7 @@ def read_part(
             rows * _BYTES_PER_ROW, f"Reading the {rows:,} values of this selection", "Select a shorter stretch."
         )
         if (area or with_track) and (projection := pyramid.track.projection):
-            fixes = pyramid.track.between(projection, start - MAX_GPS_GAP, end + MAX_GPS_GAP)
-            track = pyramid.track.as_track(projection, fixes)
+            track = pyramid.track_near(projection, start, end)
         parts = [selected(one.between(start, end), start, end, track, area) for one in every]
         figures = [row for part, one in zip(parts, every, strict=True) for row in statistics(part, one.steps[0])]
         return Part(pyramid.data.platform, parts, track, figures)
