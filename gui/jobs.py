@@ -31,6 +31,7 @@ class Job:
     stop: threading.Event = field(default_factory=threading.Event)
     superseded: bool = False
     firm: bool = False  # Cancel passes over it
+    gives_way: bool = False
 
 
 class Jobs(QObject):
@@ -62,6 +63,11 @@ class Jobs(QObject):
         return bool(self._pending)
 
     @property
+    def keeps_waiting(self) -> bool:
+        """Whether any job is left but those that give way."""
+        return any(not job.gives_way for job in self._pending)
+
+    @property
     def changing(self) -> bool:
         """Whether any job does more than read."""
         return any(not job.topic for job in self._pending)
@@ -74,14 +80,20 @@ class Jobs(QObject):
         failed: Callable[[BaseException], object],
         topic: str = "",
         firm: bool = False,
+        gives_way: bool = False,
     ) -> None:
-        """A job with a `topic` only reads; it supersedes earlier ones of that topic, whose results never land."""
+        """A job with a `topic` only reads; it supersedes earlier ones of that topic, whose results never land.
+
+        If it also `gives_way`, any other job stops it at its next step, and it begins again behind that one.
+        """
         if topic:
             self.discard(topic)
-        job = Job(title, work, done, failed, topic, firm=firm)
+        job = Job(title, work, done, failed, topic, firm=firm, gives_way=gives_way)
         self._pending.append(job)
         self.busy_changed.emit(True)
         self._worker.submit(self._run, job)
+        for other in [one for one in self._pending if one.gives_way and not (gives_way or one.stop.is_set())]:
+            self.start(other.title, other.work, other.done, other.failed, other.topic, gives_way=True)
 
     def discard(self, topic: str | None = None) -> None:
         """The reading jobs of one topic, or of all."""

@@ -59,7 +59,9 @@ class Safekeeping(QObject):
 
         self.timer.start(_LOOK_EVERY)
         if not self._session.is_recording:
-            self._session.read("Backing up", work, lambda _: None, "backup", self._no_backup)
+            self._session.jobs.start(
+                "Backing up", work, lambda _: None, self._no_backup, "backup", gives_way=not at_once
+            )
 
     def _no_backup(self, error: BaseException) -> None:
         if str(error) != self._told_of:  # once, not every two minutes

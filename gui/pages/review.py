@@ -29,6 +29,7 @@ from gui.review.edit_list import EditList
 from gui.review.flag_dialogs import FilterDialog, FlagDialog, RoundDialog
 from gui.review.mark_list import MarkList
 from gui.review.pass_bar import PassBar
+from gui.review.preparing import Preparer
 from gui.review.route_colours import RouteColours, sample_in
 from gui.review.selector import Selector
 from gui.review.trace_menu import offer_for_selection, offer_on_trace
@@ -110,6 +111,8 @@ class ReviewPage(Page):
         self._colours = RouteColours(session, self.traces, self.map)
         self._is_current = False  # whether the traces are of the campaign and the choices as they stand
         self._is_refining = False
+        self._newest = 0  # the latest reading at the last full load; a closer look may bring later ones
+        self._preparer = Preparer(self, session)
         self.cursor_time: int | None = None
         self._once_loaded: tuple[str, Callable[[Traces], object]] | None = None
         self._offers_of, self._marks = "", list[Mark]()
@@ -403,7 +406,7 @@ class ReviewPage(Page):
     def _show(self, data: Traces) -> None:
         zone, rounds = self.session.overview.details.zone, data.rounds
         is_new = self._data is None or self._data.platform.id != data.platform.id
-        newest = _extent(self._data)[1] if self._data else 0
+        newest, self._newest = self._newest, _extent(data)[1]
         if is_new:
             self.select()
         self.bar.round.setEnabled(bool(rounds))
@@ -434,8 +437,8 @@ class ReviewPage(Page):
         start, end = self.traces.span
         if is_new or not any(len(one.between(start, end)) for one in data.series.values()):
             self._zoom_to_round()
-        elif self.session.is_recording and start <= newest <= end < _extent(data)[1]:
-            self.traces.set_span(start, _extent(data)[1] + end - newest)
+        elif self.session.is_recording and start <= newest <= end < self._newest:
+            self.traces.set_span(start, self._newest + end - newest)
             if not self._map_moved:
                 self._frame_span()
         self._move_cursor(None)

@@ -10,7 +10,9 @@ import statistics
 import sys
 import tempfile
 import time
+import tracemalloc
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 
@@ -68,27 +70,38 @@ def load_whole(path):
     return time.process_time() - start, peak_memory()
 
 
-def review(path, with_edits):
-    """Times are the processor's, of all threads, but for the opening."""
+def memory_of(action):
+    """The most that it allocates at once [MB], arrays included."""
+    tracemalloc.start()
+    action()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 2**20
+
+
+def review(path, home, at_once, with_edits):
+    """Times are the processor's, of all threads, but for the opening. `at_once` leaves no time to prepare Review."""
     from PySide6.QtWidgets import QApplication
 
     from app.review.flagging import flag_values
     from app.review.levels import ReferenceGas, calibrate
     from app.review.timing import set_clock, set_lag
+    from app.review.undoing import undo
     from gui.pages.page import Page
     from gui.pages.stack import PAGES
     from gui.window import MainWindow
 
     for name in PAGES:  # imports are the start benchmark's
         import_module(f"gui.pages.{name}")
-    os.environ["FLUXVAN_HOME"] = str(path.parent)
+    os.environ["FLUXVAN_HOME"] = str(path.parent / home)
     application, window = QApplication([]), MainWindow()
+    jobs = window.session.jobs
     window.resize(1366, 768)
     window.show()
 
-    def wait_for(action, is_done):
+    def wait_for(action, is_done, for_all=True):
         action()
-        while not is_done() or window.session.jobs.busy:
+        while not is_done() or (jobs.busy if for_all else jobs.keeps_waiting):
             application.thread().msleep(5)
             application.processEvents()
         application.processEvents()
@@ -110,9 +123,13 @@ def review(path, with_edits):
         wait_for(action, is_done)
         return marks[0], time.process_time() - start
 
-    opening = seconds(lambda: wait_for(lambda: window.open_campaign(path), shown))
-    wait_for(lambda: None, lambda: len(window.findChildren(Page)) == len(PAGES))  # the responsiveness benchmark's
-    costs = {"First picture": cost(lambda: window.show_page("review"))}
+    opening = seconds(lambda: wait_for(lambda: window.open_campaign(path), shown, for_all=False))
+    window.safekeeping.timer.stop()  # the backup is the commands benchmark's
+    before, costs = time.process_time(), {}
+    if not at_once:
+        wait_for(lambda: None, lambda: len(window.findChildren(Page)) == len(PAGES))
+        costs["Behind the window: the other pages, and Review's outlines"] = (time.process_time() - before,)
+    costs["First picture"] = cost(lambda: window.show_page("review"))
     stack = window.page("review").traces
     co2 = stack.traces[0].good
     spike, whole = int(co2.times[co2.values.argmax()]), int(co2.times[-1] - co2.times[0])
@@ -135,30 +152,42 @@ def review(path, with_edits):
         "clock": lambda: set_clock(path, "van", "co2", 2, 1),
     }
     for name, edit in edits.items() if with_edits else ():
-        before = time.process_time()
-        edit()
-        costs[f"Storing a {name}"] = (time.process_time() - before,)
-        costs[f"Picture after a {name}"] = cost(window.session.reload)
+        costs[f"From storing a {name} to its picture"] = cost(
+            partial(window.session.change, name, lambda *_, edit=edit: edit())
+        )
+    memory = memory, peak_memory()
+    for _ in edits if with_edits else ():
+        undo(path)
+    allocated = {name: memory_of(edit) for name, edit in edits.items() if with_edits}  # apart, as counting slows it
     window.close()
-    return opening, costs, frames, hidden, memory
+    return opening, costs, frames, hidden, memory, allocated
 
 
 def report_review(path):
     whole, whole_memory = apart(load_whole, path)
     report("Loading every reading of three traces and the route", whole, "s")
     report("    its peak memory", whole_memory, "MB")
-    for visit, with_edits in (("Review, for the first time on this computer", False), ("Review, in a later run", True)):
-        opening, costs, frames, hidden, memory = apart(review, path, with_edits)
+    visits = {
+        "Review, for the first time on this computer, straight after opening": ("hasty", True, False),
+        "Review, for the first time on this computer, once the window is idle": ("home", False, False),
+        "Review, in a later run": ("home", False, True),
+    }
+    for visit, manner in visits.items():
+        opening, costs, frames, hidden, memory, allocated = apart(review, path, *manner)
         print(visit)
         report("Opening the campaign in the window", opening, "s", 1)
         for name, (traces, *with_map) in costs.items():
-            report(name, traces, "s", {"First": 1, "Picture": 0.2}.get(name.split()[0]))
+            report(name, traces, "s", {"First": 1, "From": 0.2}.get(name.split()[0]))
             for total in with_map:
                 report("    with the map's colours", total, "s")
         report(f"Pan and zoom of traces and map: median of {len(frames)} frames", statistics.median(frames), "ms", 33)
         report("    the slowest of them", max(frames), "ms")
         report("Frames that hid the spike", hidden, "", 0)
-        report("Peak memory of the window, before any edit", memory, "MB")
+        report("Peak memory of the window, before any edit", memory[0], "MB")
+        if allocated:
+            report("    after the edits", memory[1], "MB")
+        for name, size in allocated.items():
+            report(f"Memory that storing a {name} takes", size, "MB")
 
 
 def apart(action, *arguments):

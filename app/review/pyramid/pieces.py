@@ -54,9 +54,17 @@ class Piece:
 
 
 def steady_sources(overview: Overview, platform: Platform) -> dict[int, Source]:
-    """A running recording only gains blocks, so its changing hash must not spoil the outlines of the earlier ones."""
-    running = {one.source_id for one in overview.recordings if one.finished is None}
-    return {one.id: replace(one, sha256="") if one.id in running else one for one in overview.sources_in_use(platform)}
+    """The sources in use, as keys name them.
+
+    A running recording only gains blocks, so its changing hash must not spoil the outlines of the earlier ones. A
+    finished one keeps its hash when it is parsed again, so its instrument's settings count too.
+    """
+    found = {one.id: one for one in overview.sources_in_use(platform)}
+    for recording in overview.recordings:
+        if source := found.get(recording.source_id):
+            options = {**source.options, "instrument": recording.instrument}
+            found[source.id] = replace(source, options=options, sha256=source.sha256 if recording.finished else "")
+    return found
 
 
 def _cut(spans: Sequence[tuple[int, int]]) -> list[tuple[int, int]]:

@@ -1,5 +1,6 @@
 """What Review shows: all of a platform's readings if they are few, or else an outline, finer where one looks."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from functools import cache, cached_property, partial
@@ -10,11 +11,13 @@ import numpy as np
 from app.campaign.describing import read_overview, read_streets
 from app.campaign.loading import Traces, first_to_show, in_precedence, load_traces, platform_data, read_source_areas
 from app.campaign.opening import open_campaign
+from app.campaign.overview import Overview
 from app.review.pyramid.fixes import PiecedTrack, in_order
 from app.review.pyramid.keeping import Keeper, key_of
 from app.review.pyramid.pieces import WIDEST_BASE, Log, Piece, PiecedSeries, steady_sources
 from app.review.selections import Part
 from core.maps.projection import Projection
+from core.measurements.campaign import Platform
 from core.measurements.marks import marks_of
 from core.measurements.platform_data import PlatformData, SeriesKey
 from core.measurements.rounds import find_rounds
@@ -34,6 +37,18 @@ _STRIDE = 16  # rows between two in the sample that is kept for the map
 _BYTES_PER_ROW = 60
 
 
+def _is_long(overview: Overview, platform: Platform) -> bool:
+    rows, counts = {one.id: one.rows for one in overview.sources_in_use(platform)}, Counter[SeriesKey]()
+    for info in overview.series:
+        counts[info.variable, info.height] += rows.get(info.source_id, 0)
+    return max(counts.values(), default=0) > MOST_ROWS
+
+
+def long_platforms(overview: Overview) -> list[Platform]:
+    """Those that are shown in outline."""
+    return [one for one in overview.platforms if _is_long(overview, one)]
+
+
 class _Pyramid:
     def __init__(self, store: Store, keeper: Keeper, name: str) -> None:
         self.store, self.keeper, self.overview = store, keeper, read_overview(store)
@@ -44,7 +59,7 @@ class _Pyramid:
 
     @property
     def is_small(self) -> bool:
-        return all(sum(self._sources[one.source_id].rows for one in own) <= MOST_ROWS for own in self._infos.values())
+        return not _is_long(self.overview, self.data.platform)
 
     def _series(self, key: SeriesKey, raw: bool = False) -> PiecedSeries:
         edits = [] if raw else self.overview.edits_of(self.data.platform)
@@ -182,6 +197,13 @@ def map_sample(path: Path, platform: str, key: SeriesKey, detail: Detail, progre
             parts.append(np.array([own.times, easting, northing, own.values])[:, np.isfinite(easting)])
     sample = np.hstack(parts)
     return np.asarray(sample[:, np.argsort(sample[0], kind="stable")])
+
+
+def prepare_view(path: Path, platform: str, progress: Progress = no_progress) -> None:
+    """Work out and keep what a first look needs. What is done before a Cancel is kept too."""
+    view = load_view(path, platform, progress=progress)
+    if view.track and view.detail and view.detail.fine:
+        map_sample(path, platform, next(iter(view.series)), view.detail, progress)
 
 
 def tracks_near(store: Store, keeper: Keeper, platform: str) -> Callable[[int, int], Track] | None:

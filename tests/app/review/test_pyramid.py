@@ -127,7 +127,9 @@ def test_an_edit_rereads_only_what_it_touches(drive, reads, monkeypatch):
     keeping.recent.clear()
     reads.clear()
     load_view(drive, "van")
+    assert not reads
     calibrate(drive, "van", "co2", [ReferenceGas(0, 3), ReferenceGas(500, 490)], time_of(100))
+    reads.clear()  # its checks judge every reading
     load_view(drive, "van")
     assert not reads
     monkeypatch.setattr(pieces, "ROWS_FOR_STEP", 1000)  # the first piece is read again, for the usual step
