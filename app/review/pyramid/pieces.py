@@ -143,6 +143,7 @@ class PiecedSeries:
         self.logs, self.pieces = logs, [piece for log in logs for piece in log.pieces]
         self._starts, self._ends = np.array([(one.start, one.end) for one in self.pieces], np.int64).reshape(-1, 2).T
         self._flagged: Callable[[Piece], Series] = lru_cache(4)(self._read)
+        self._winning: Callable[[Piece], Series] = lru_cache(8)(self._against_rivals)
         self._steps: dict[Log, int] = {}
         self._find_rivals([log for log in logs if log.pieces])
 
@@ -197,9 +198,10 @@ class PiecedSeries:
 
     def rows(self, piece: Piece) -> Series:
         """Flagged but not corrected, and without the rows that give way to another source's."""
+        return self._winning(piece) if piece.rivals else self._flagged(piece)
+
+    def _against_rivals(self, piece: Piece) -> Series:
         rows = self._flagged(piece)
-        if not piece.rivals:
-            return rows
 
         def numbered(one: Piece) -> Series:
             part = rows if one is piece else self._flagged(one)

@@ -139,7 +139,7 @@ def test_an_edit_rereads_only_what_it_touches(drive, reads, monkeypatch):
     reads.clear()
     flag_values(drive, "van", ["co2"], "a bus", time_of(SPIKE_ROW - 100), time_of(SPIKE_ROW))
     load_view(drive, "van")
-    assert reads == ["co2", "co2"]
+    assert reads == ["co2"] * 3  # its piece for the flag and for the outline, and the first for the step
 
 
 @pytest.mark.parametrize("harm", ["deleted", "cut short", "changed", "no folder"])
