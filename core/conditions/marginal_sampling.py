@@ -45,7 +45,7 @@ class _Likeness(NamedTuple):
 
     rank: np.ndarray
     first: np.ndarray
-    count: np.ndarray
+    length: np.ndarray
 
     @classmethod
     def within(cls, values: Floats, reach: Floats | float) -> "_Likeness":
@@ -56,7 +56,7 @@ class _Likeness(NamedTuple):
 
     def between(self, gaps: Integers, donors: Integers) -> Mask:
         """A rank below the first wraps round to a large number."""
-        return np.asarray(self.rank[donors] - self.first[gaps, None] < self.count[gaps, None])
+        return np.asarray(self.rank[donors] - self.first[gaps, None] < self.length[gaps, None])
 
 
 def _near_in_time(times: Times, gaps: Integers, donors: Integers, reach: int) -> Mask:

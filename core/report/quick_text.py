@@ -10,7 +10,7 @@ _MOST_KEPT = 5000
 _kept: dict[Hashable, Any] = {}
 
 
-def _look(text: Text, renderer: Any) -> Hashable:
+def _look(text: Text, renderer: Any) -> tuple[Any, ...]:
     """All that a layout follows from, while the style stays. It does not depend on where the text is."""
     figure: Any = text.get_figure(root=True)
     return (
