@@ -239,7 +239,7 @@ class Reading:
         for channel in channels:
             self.remarks.test(checks.PLAUSIBLE, checks.FLAGGED)
             codes = channel.flags[(channel.flags != Flag.GOOD) & ~np.isnan(channel.values)]
-            for code, count in zip(*np.unique_counts(codes), strict=True):
+            for code, count in zip(*np.unique_counts(codes), strict=True) if len(codes) else ():
                 self._flagged.setdefault(Flag(code), Counter())[channel.column] += int(count)
         return Block(block.times, block.ends, channels)
 

@@ -39,7 +39,7 @@ if TYPE_CHECKING:
     from app.imports.left_out import LeftOut
 
 NO_OVERLAP = "It shares no time with any"
-_WORTH_A_THREAD = 2**20  # bytes
+_SMALL = 2**20  # bytes of a file that is not worth a second thread
 
 
 @dataclass(frozen=True)
@@ -118,10 +118,12 @@ def _read_into(
     progress: Progress,
     keep_bytes: bool = False,
 ) -> tuple[Source, list["LeftOut"]]:
-    """The source has no series yet."""
+    """The source has no series yet. Its own row is left for the caller to update."""
     from app.imports.left_out import left_out
 
-    zone = catalogue.details(store).zone
+    zone, is_small = held.overview.details.zone, file.size <= _SMALL
+    if is_small:  # or it is opened again for each format that looks at it
+        file = file.in_memory()
     reading, coverage = Reading(file, options, zone, progress), Coverage()
     digest = hashlib.sha256()
 
@@ -131,7 +133,7 @@ def _read_into(
             yield piece
 
     original, after = hashed(), series.newest_id(store)
-    for block in _read_ahead(reading.blocks()) if file.size > _WORTH_A_THREAD else reading.blocks():
+    for block in reading.blocks() if is_small else _read_ahead(reading.blocks()):
         series.append_block(store, source.id, block, after)
         sources.append_bytes(store, source.id, islice(original, 1))  # while there is a wait anyway
         coverage.add(block)
@@ -148,7 +150,6 @@ def _read_into(
         notes=checks.as_notes(found),
         checks=found,
     )
-    sources.update_source(store, source)
     return source, left_out(reading)
 
 

@@ -56,7 +56,7 @@ class Variable:
 
     def unit_spelled(self, text: str) -> Unit | None:
         known = find_unit(text)
-        return next((unit for unit in self.units if known and unit.symbol == known.symbol), None)
+        return next((unit for unit in self.units if unit.symbol == known.symbol), None) if known else None
 
     @property
     def noun(self) -> str:

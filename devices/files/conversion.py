@@ -25,8 +25,8 @@ _NEAR_ZERO = 0.05  # degrees; a track that comes this close may cross the equato
 _LONGEST_EXCURSION = 30  # fixes
 
 
-def _share_plausible(values: Floats, unit: Unit, variable: Variable) -> float:
-    return 1 - float(variable.implausible(convert(values, unit, variable.measure)).mean())
+def share_plausible(values: Floats, unit: Unit, variable: Variable) -> float:
+    return 1 - np.count_nonzero(variable.implausible(convert(values, unit, variable.measure))) / len(values)
 
 
 def unit_of(column: Column) -> Unit | None:
@@ -52,9 +52,9 @@ def doubt(column: Column) -> Check | None:
         )
     unflagged = column.values if column.flags is None else column.values[column.flags == Flag.GOOD]
     values = unflagged[~np.isnan(unflagged) & (unflagged != 0)]
-    if column.unit_typed or not len(values) or _share_plausible(values, unit, variable) > 0.05:
+    if column.unit_typed or not len(values) or share_plausible(values, unit, variable) > 0.05:
         return None
-    better = [one.symbol or "1" for one in candidates if _share_plausible(values, one, variable) > 0.9]
+    better = [one.symbol or "1" for one in candidates if share_plausible(values, one, variable) > 0.9]
     if not better or variable.measure.dimension not in ("temperature", "pressure", "fraction"):
         return None
     low, high = LEVELS[variable.name].usual if variable.name in LEVELS else (np.inf, np.inf)

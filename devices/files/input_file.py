@@ -5,7 +5,7 @@ import io
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, BinaryIO, cast
@@ -72,6 +72,10 @@ class InputFile:
     @classmethod
     def of_bytes(cls, name: str, data: bytes) -> "InputFile":
         return cls(name, len(data), lambda: io.BytesIO(data))
+
+    def in_memory(self) -> "InputFile":
+        data = b"".join(self.pieces())
+        return replace(self, opener=lambda: io.BytesIO(data))
 
     @contextmanager
     def open(self) -> Iterator[BinaryIO]:

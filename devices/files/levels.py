@@ -13,7 +13,7 @@ from core.quantities.flags import Flag
 from core.quantities.units import Unit, convert, find_unit
 from core.quantities.variables import VARIABLES, Variable
 from devices import checks
-from devices.files.conversion import doubt, unit_of
+from devices.files.conversion import doubt, share_plausible, unit_of
 from devices.files.known_names import weigh_names
 from devices.files.mapping import find_column
 from devices.files.positions import is_degrees
@@ -60,8 +60,7 @@ def _fits(values: Floats, unit: Unit, variable: Variable, rarely: bool = False) 
     low, high = -math.inf, math.inf
     if level := LEVELS.get(variable.name):
         low, high = (rarely and level.rare) or level.usual
-    plausible = 1 - variable.implausible(convert(values, unit, variable.measure)).mean()
-    return plausible > 0.5 and low <= _typical(values, unit, variable) <= high
+    return len(values) > 0 and share_plausible(values, unit, variable) > 0.5 and low <= _typical(values, unit, variable) <= high
 
 
 def is_usual(values: Floats, unit: Unit, variable: Variable) -> bool:

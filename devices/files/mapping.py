@@ -31,7 +31,9 @@ def names(table: Mapping[str, str]) -> Names:
 
 def split_name(name: str) -> tuple[str, list[str]]:
     """A column's name without its brackets, and what they held."""
-    name = name.translate(_FULL_WIDTH)
+    name = name if name.isascii() else name.translate(_FULL_WIDTH)
+    if "(" not in name and "[" not in name:
+        return name.strip(" _") or name, []
     return _BRACKETED.sub("", name).strip(" _") or name, [part.strip() for part in _BRACKETED.findall(name)]
 
 

@@ -30,9 +30,9 @@ _NAMES = names(
 
 
 def _layout(text: Text) -> Layout | None:
-    if not _ITS_OWN.search(text.start[:20_000]):  # a table of one's own with these columns need not be in UTC
-        return None
-    return layout_with(text.head, "sampling", lambda cells: set(map(key, cells)) >= _HEADER)
+    layout = layout_with(text.head, "sampling", lambda cells: set(map(key, cells)) >= _HEADER)
+    # A table of one's own with these columns need not be in UTC.
+    return layout if layout and _ITS_OWN.search(text.start[:20_000]) else None
 
 
 def _said(layout: Layout, field: str) -> str:

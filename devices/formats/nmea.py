@@ -28,6 +28,8 @@ _UNIX_TIME = re.compile(r"(?<![\d.])[12]\d{9}(?:\.\d+)?(?!\d)")
 
 
 def _recognise(text: Text) -> bool:
+    if "$" not in text.start and "!" not in text.start:
+        return False
     found = [match[0] for line in text.head if (match := SENTENCE.search(line[:2000]))]
     return any(sentence[3:6] in ("RMC", "GGA", *nmea_weather.KINDS) for sentence in found)
 

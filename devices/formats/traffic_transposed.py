@@ -29,6 +29,8 @@ _MOST_CELLS = 20_000_000
 def _header(text: Text) -> tuple[int, str] | None:
     """The header's line number and separator."""
     for number, line in enumerate(text.head[:20], start=1):
+        if line.count(":") < _FEWEST_PERIODS:
+            continue
         for separator in "\t;,":
             cells = [cell for cell in split_line(line[:2000], separator)[:60] if cell]
             periods = [index for index, cell in enumerate(cells) if _PERIOD.fullmatch(cell)]

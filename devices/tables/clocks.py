@@ -40,6 +40,7 @@ _SAYS_TIME = re.compile(
 )
 _MAY_BE_TIME = re.compile(r"unix|posix|stamp|utc|^(?:t|ts|dt|secs?|seconds|millis)$")
 _STOPWATCH = re.compile("elapsed|duration|dauer|uptime|runtime|sunrise|sunset")
+_PLAIN_NUMBER = re.compile(r"-?\d+(?:\.\d+)?")
 _DOTTED_CLOCK = re.compile(r"[012]?\d\.[0-5]\d\.[0-5]\d")
 SPAN = re.compile(r"(?:^|[ T])(\d\d?):(\d\d) ?[-–] ?(\d\d?):(\d\d)$")
 _DATE_WORD = re.compile("date|datum|fecha|day|excel")
@@ -188,9 +189,9 @@ class Clocks:
             bool(TIME_NAME.search(name) or _MAY_BE_TIME.search(name)) and "nanoseconds" not in self.layout.keys
         )
         cells = self.cells(index, 30) or self.cells(index)[:30]
-        found = [_content_of(cell, named, hinted) for cell in cells]
-        if _STOPWATCH.search(name) and not named:
+        if (_STOPWATCH.search(name) and not named) or (not hinted and all(map(_PLAIN_NUMBER.fullmatch, cells))):
             return "other"
+        found = [_content_of(cell, named, hinted) for cell in cells]
         if cells and len(cells[0]) < 14 and self._holds_spans(index):
             return "clock"
         dated = [content for content in found if content in ("stamp", "date")]

@@ -24,6 +24,7 @@ _PROSE = {"are", "is", "the", "of", "were", "was"}
 _REMARK = re.compile(r"zone\b|:(?: |$)|\b(?:are|is|were|was)\b", re.IGNORECASE)  # about the time, not a column of it
 _ROWS_TRIED = 8  # after a header, for the first data
 _HOURS = re.compile(r"\d\d?:\d\d ?- ?\d\d?:\d\d")
+_DIGITS_ALIKE = str.maketrans("123456789", "0" * 9)
 
 
 def split_line(line: str, separator: str) -> list[str]:
@@ -129,6 +130,8 @@ def _without_stray_words(header: list[str]) -> list[str]:
 
 def _lined_up(header: list[str], rows: list[list[str]], separator: str) -> list[str]:
     """The header, with a name for the cell that its writer gave none: R's row names, or a stamp's second half."""
+    if separator != SPACES and all(len(cells) <= len(header) for cells in rows[:24]):
+        return header
     if not (rows := [cells for cells in rows[:24] if not _is_unit_row(cells)]):
         return header
     width = Counter(map(len, rows)).most_common(1)[0][0]
@@ -187,10 +190,17 @@ def _is_dated(cell: str) -> bool:
     return len(cell) < 60 and bool(STAMP.fullmatch(cell))
 
 
+def _worded(shapes: list[str], separator: str) -> list[int]:
+    """The lines that may be a header. With their digits made alike, rows of data have few `shapes` to judge."""
+    cells = {shape: trimmed(split_line(shape, separator)) for shape in set(shapes)}
+    worded = {shape for shape, own in cells.items() if len(own) > 1 and is_wording(own)}
+    return [index for index, shape in enumerate(shapes) if shape in worded]
+
+
 def _score(rows: list[list[str]], index: int, separator: str) -> tuple[int, bool, bool, int] | None:
-    """How well `rows[index]` does as a header; None if it cannot be one."""
+    """How well the words of `rows[index]` do as a header; None if they cannot be one."""
     names = trimmed(rows[index])
-    if len(names) < 2 or not is_wording(names) or (distinct := len(set(names) - {""})) < 2:
+    if (distinct := len(set(names) - {""})) < 2:
         return None
     if separator == SPACES and (_PROSE.intersection(names) or any(name.endswith(":") for name in names[2:])):
         return None
@@ -220,12 +230,15 @@ def find_layout(text: Text) -> Layout | None:
     """None if the file does not begin like a table with a header."""
     text.check_line_lengths(text.start)
     numbers = [index for index, line in enumerate(text.head) if line.strip(' \t,;|"')][:150]
+    lines = [text.head[index] for index in numbers]
+    joined = "\n".join(lines)
+    shapes = joined.translate(_DIGITS_ALIKE).split("\n")
     best: tuple[tuple[int, ...], int, str] | None = None
     for preference, separator in enumerate(SEPARATORS):
-        if separator != SPACES and not any(separator in text.head[index] for index in numbers):
+        if (separator != SPACES and separator not in joined) or not (worded := _worded(shapes, separator)):
             continue
-        rows = [split_line(text.head[index], separator) for index in numbers]
-        scores = [(score, row) for row in range(len(rows)) if (score := _score(rows, row, separator))]
+        rows = [split_line(line, separator) for line in lines[: worded[-1] + 1 + _ROWS_TRIED]]
+        scores = [(score, row) for row in worded if (score := _score(rows, row, separator))]
         if not scores:
             continue
         top = max(score[:3] for score, _ in scores)

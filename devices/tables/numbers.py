@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -42,6 +43,7 @@ def _can_have(decimal: str, cell: str) -> bool:
     return bool(_WITH[decimal].fullmatch(cell) or _GROUPED[decimal].fullmatch(cell))
 
 
+@lru_cache(maxsize=1000)
 def _only_mark(cell: str) -> str:
     """The decimal mark that it must have; empty if it can have both, or neither."""
     point, comma = _can_have(".", cell), _can_have(",", cell)

@@ -3,6 +3,7 @@
 All data are simulated. Linux or macOS only.
 """
 
+import compileall
 import os
 import shutil
 import statistics
@@ -12,7 +13,7 @@ from itertools import islice
 from pathlib import Path
 
 from tests.benchmarks.large_file import write_log
-from tests.benchmarks.measure import cpu_seconds, machine, python, report
+from tests.benchmarks.measure import ROOT, cpu_seconds, machine, python, report
 
 READ_CSV = "import sys; sys.modules['pyarrow'] = None; import pandas; pandas.read_csv(sys.argv[1])"
 SMALL = 200  # rows
@@ -68,6 +69,8 @@ def many(folder):
 
 def main():
     print(machine())
+    for package in ("app", "core", "db", "devices"):
+        compileall.compile_dir(ROOT / package, quiet=1)  # as in an installation, and as the yardsticks' libraries are
     parts = {"list": listing, "large": large, "many": many}
     for name in sys.argv[1:] or parts:
         with tempfile.TemporaryDirectory() as folder:
