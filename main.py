@@ -35,6 +35,7 @@ def _spare_a_short_process() -> None:
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as analyses set it anyway; idle threads spin
     gc.set_threshold(20_000)  # or the collector keeps going through all that imports have made
     atexit.register(gc.freeze)  # and once more at the end
+    bytes(30 * 2**20)  # having freed this much at once, glibc reuses a batch's memory instead of mapping it afresh
 
 
 def main(arguments: list[str] | None = None) -> int:

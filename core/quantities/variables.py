@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
 from core.errors import FluxvanError
@@ -54,9 +55,13 @@ class Variable:
             units += [replace(unit, dimension=own, scale=unit.scale * factor / mass) for unit in units_of(dimension)]
         return units
 
+    @cached_property
+    def _by_symbol(self) -> dict[str, Unit]:
+        return {unit.symbol: unit for unit in reversed(self.units)}
+
     def unit_spelled(self, text: str) -> Unit | None:
         known = find_unit(text)
-        return next((unit for unit in self.units if unit.symbol == known.symbol), None) if known else None
+        return self._by_symbol.get(known.symbol) if known else None
 
     @property
     def noun(self) -> str:

@@ -60,7 +60,11 @@ def _fits(values: Floats, unit: Unit, variable: Variable, rarely: bool = False) 
     low, high = -math.inf, math.inf
     if level := LEVELS.get(variable.name):
         low, high = (rarely and level.rare) or level.usual
-    return len(values) > 0 and share_plausible(values, unit, variable) > 0.5 and low <= _typical(values, unit, variable) <= high
+    return (
+        len(values) > 0
+        and share_plausible(values, unit, variable) > 0.5
+        and low <= _typical(values, unit, variable) <= high
+    )
 
 
 def is_usual(values: Floats, unit: Unit, variable: Variable) -> bool:

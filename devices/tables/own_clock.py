@@ -25,7 +25,7 @@ def header_lines(text: Text) -> list[str]:
 
 def layout_with(lines: list[str], word: str, fits: Callable[[list[str]], bool]) -> Layout | None:
     """The table under the first line that has `word` in it, and whose cells `fits` takes for the header."""
-    for index, line in enumerate(lines):
+    for index, line in enumerate(lines) if word in "\n".join(lines).lower() else ():
         if word in line.lower():
             for separator in SEPARATORS:
                 if fits(split_line(line, separator)):

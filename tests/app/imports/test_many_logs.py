@@ -1,5 +1,6 @@
 """Folders and archives of logs."""
 
+import io
 import zipfile
 from datetime import timedelta
 
@@ -8,6 +9,7 @@ import pytest
 from app.imports import logs
 from db import sources
 from devices.files.gathering import gather
+from devices.files.input_file import InputFile
 from tests.support import NOON, drive
 
 
@@ -68,3 +70,11 @@ def test_the_steps_that_sqlite_takes_for_a_new_log_do_not_grow_with_the_campaign
     cli.new()
     cli.load("van", *(cli.write(f"{hour}.csv", hourly(hour)) for hour in range(10)))
     assert steps[9] == steps[2] > 100
+
+
+def test_a_small_log_is_opened_once_however_many_formats_look_at_it(cli):
+    opened, data = [], hourly(0).encode()
+    file = InputFile("0.csv", len(data), lambda: opened.append(True) or io.BytesIO(data))
+    cli.new()
+    outcome = logs.import_files(cli.campaign, [logs.ImportRequest(file, "bike", new_platform="mobile")])
+    assert (outcome.imported[0].outcome, len(opened)) == ("added", 1)
