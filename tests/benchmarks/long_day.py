@@ -118,10 +118,14 @@ def record(folder, wires, start):
             board.draw_traces()
             board._show_map(found)
 
-        times = [(time.sleep(0.05), frame(redraw))[1] for _ in range(40)]
+        # In use they come in separate frames: the traces on a tick, and the map once the worker has it.
+        times, *apart = (
+            [(time.sleep(0.05), frame(action))[1] for _ in range(count)]
+            for action, count in ((redraw, 40), (board.draw_traces, 15), (lambda: board._show_map(found), 15))
+        )
         working = 1000 * seconds(lambda: board.recording.live_map(board.settings))
         board.timer.start()
-        return statistics.median(times), max(times), working
+        return statistics.median(times), max(times), working, *map(statistics.median, apart)
 
     marks = {}
     for second, measure in ((601, redraws), (3 * 3600, memory), (DAY - 9, redraws), (DAY, memory)):
@@ -140,9 +144,11 @@ def record(folder, wires, start):
     )
     report("Memory after 3 hours", marks[3 * 3600], "MB")
     report("Memory after 8 hours", marks[DAY], "MB")
-    for when, (median, worst, working) in (("10 minutes", marks[601]), ("8 hours", marks[DAY - 9])):
+    for when, (median, worst, working, traces, the_map) in (("10 minutes", marks[601]), ("8 hours", marks[DAY - 9])):
         report(f"Redraw of traces and map after {when}: median of 40", median, "ms", GOAL_MEDIAN)
         report("    the slowest of them", worst, "ms")
+        report("    the traces alone, as on each tick: median of 15", traces, "ms", GOAL_MEDIAN)
+        report("    the map alone, as once a second: median of 15", the_map, "ms", GOAL_MEDIAN)
         report("    working out the map, off the GUI thread", working, "ms")
     report("The campaign file", path.stat().st_size / 2**20, "MB")
     window.close()
