@@ -31,13 +31,21 @@ class Problems:
         return Problems(self.precision[rows], self.pull[rows], self.highest)
 
     def modes(self) -> Floats:
-        from scipy.optimize import lsq_linear
-
-        modes = np.linalg.solve(self.precision, self.pull[..., None])[..., 0]
-        for row in np.flatnonzero(np.any((modes < 0) | (modes > self.highest), axis=1)):
-            root = np.linalg.cholesky(self.precision[row])
-            modes[row] = lsq_linear(root.T, np.linalg.solve(root, self.pull[row]), (0, self.highest), "bvls").x
-        return np.asarray(modes.clip(0, self.highest))
+        """By Murty's (1974) pivoting: the first factor that is wrongly held at a bound, or wrongly free, changes."""
+        size, rows = len(self.highest), np.arange(len(self.pull))
+        modes, held = np.zeros(self.pull.shape), np.zeros(self.pull.shape, bool)
+        for _ in range(3**size):  # no arrangement comes twice, unless rounding cannot tell two apart
+            precision, pull, fixed, bounds = self.precision[rows], self.pull[rows], held[rows], modes[rows]
+            found = np.linalg.solve(
+                np.where(fixed[..., None], np.eye(size), precision), np.where(fixed, bounds, pull)[..., None]
+            )
+            slopes, found = pull - (precision @ found)[..., 0], np.where(fixed, bounds, found[..., 0])
+            modes[rows] = found.clip(0, self.highest)
+            wrong = np.where(fixed, np.where(found > 0, slopes < 0, slopes > 0), found != modes[rows])
+            if not len(rows := rows[unsettled := wrong.any(axis=1)]):
+                break
+            held[rows, wrong[unsettled].argmax(axis=1)] ^= True
+        return modes
 
 
 @dataclass

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.optimize import lsq_linear
 
 from app.analysing.raw_files.finding import Found
 from app.analysing.raw_files.processing import _is_worth_processes
@@ -46,3 +47,13 @@ def test_means_alone_are_those_of_the_whole_sampling():
 )
 def test_workers_start_only_for_several_seconds_of_work(name, size, count, worth):
     assert _is_worth_processes([Found(name, size, 0)] * count) == worth
+
+
+def test_the_modes_within_bounds_are_those_of_scipy():
+    random = np.random.default_rng(3)
+    roots, aims = random.normal(size=(60, 7, 5)) + 2, random.normal(0, 5, (60, 7))
+    highest, turned = np.array([4, 4, 2, 4, 1.1]), roots.transpose(0, 2, 1)
+    expected = np.array([lsq_linear(*one, (0, highest), "bvls").x for one in zip(roots, aims, strict=True)])
+    assert (expected == 0).any() and (expected == highest).any()
+    modes = Problems(turned @ roots, (turned @ aims[..., None])[..., 0], highest).modes()
+    np.testing.assert_allclose(modes, expected, atol=1e-9)
