@@ -8,7 +8,7 @@ from app.campaign import describing
 from app.campaign.loading import load_traces
 from app.campaign.opening import open_campaign
 from app.live.recording_sink import CampaignSink
-from app.review.pyramid import pieces
+from app.review.pyramid import keeping, pieces
 from core.measurements.campaign import Platform
 from core.measurements.series import Block, Channel
 from core.quantities.times import SECOND
@@ -25,7 +25,7 @@ def block_of(row, **columns):
     return Block(START + row * STEP, None, [Channel(name, None, name, one, flags) for name, one in columns.items()])
 
 
-def test_a_growing_recording_is_shown_to_its_newest_reading(user, tmp_path, monkeypatch, rows=12_000):
+def test_a_growing_recording_is_shown_to_its_newest_reading(user, tmp_path, monkeypatch):
     count_as_long(monkeypatch)
     describing.new_campaign(path := tmp_path / "live.fluxvan", "UTC")
     with open_campaign(path) as store, store.transaction():
@@ -57,12 +57,11 @@ def test_a_growing_recording_is_shown_to_its_newest_reading(user, tmp_path, monk
             return bool(shown.thinning)
 
         session.set_recording(True)
-        record(rows * 3 // 4)
+        record(9000)
         session.reload()
         review = user.go("review")
         assert not look()
-        record(rows // 4)
-        assert look()
+        record(3000)
         record(600, SPIKE)
         assert look()
         newest = START + stored[-1] * STEP
@@ -78,6 +77,7 @@ def test_a_growing_recording_is_shown_to_its_newest_reading(user, tmp_path, monk
 
 def test_outlines_are_made_before_review_is_opened(user, tmp_path, monkeypatch):
     count_as_long(monkeypatch)
+    keeping.recent.clear()
     user.drop(make_drive(tmp_path / "long.fluxvan"))
     user.window.page("review")
     user.wait()

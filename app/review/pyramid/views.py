@@ -210,7 +210,9 @@ def tracks_near(store: Store, keeper: Keeper, platform: str) -> Callable[[int, i
     """What gives the track from a start to an end, as Review has it. None if the platform has no fix."""
     pyramid = _Pyramid(store, keeper, platform)
     if pyramid.is_small:
-        return (lambda start, end: track) if (track := Track.of(pyramid.data)) else None
+        if (track := Track.of(pyramid.data)) is None:
+            return None
+        return lambda start, end: track
     return partial(pyramid.track_near, projection) if (projection := pyramid.track.projection) else None
 
 

@@ -7,7 +7,7 @@ from app.campaign.describing import overview
 from app.campaign.loading import load_traces
 from app.review.flagging import flag_values
 from app.review.levels import ReferenceGas, calibrate
-from app.review.pyramid import pieces
+from app.review.pyramid import keeping, pieces
 from app.review.pyramid.views import find_passes, load_view
 from app.review.timing import set_clock
 from core.measurements.applied_edits import unpack_rows, within
@@ -24,6 +24,7 @@ CO2 = ("co2", None)
 @pytest.fixture
 def drive(tmp_path, monkeypatch):
     count_as_long(monkeypatch)
+    keeping.recent.clear()
     return make_drive(tmp_path / "long.fluxvan")
 
 
