@@ -1,10 +1,11 @@
 """The manual, the error log and the licences, all offline."""
 
 import re
+from html import escape
 from pathlib import Path
 
 from PySide6.QtCore import Qt, QUrl
-from PySide6.QtGui import QFontDatabase
+from PySide6.QtGui import QFontDatabase, QImageReader
 from PySide6.QtWidgets import QDialog, QPlainTextEdit, QTextBrowser, QWidget
 
 import resources
@@ -25,16 +26,21 @@ li {{ margin-bottom: 4px; }}
 """
 
 
-def _as_html(name: str) -> str:
-    """With an anchor before each heading, named as links to it expect."""
+def _as_html(name: str, width: int) -> str:
+    """With an anchor before each heading, named as links to it expect, and no picture wider than `width`."""
     from markdown_it import MarkdownIt
 
     def anchored(heading: re.Match[str]) -> str:
         anchor = re.sub(r"[^\w -]", "", heading[2]).lower().replace(" ", "-")
         return f'{heading[1]}<a name="{anchor}">{heading[2]}</a>'
 
+    def fitted(picture: re.Match[str]) -> str:
+        file = resources.manual() / picture[1]
+        address = QUrl.fromLocalFile(file).toString(QUrl.ComponentFormattingOption.FullyEncoded)
+        return f'<img src="{escape(address)}" width="{min(width, QImageReader(str(file)).size().width())}"'
+
     page = MarkdownIt().enable("table").render((resources.manual() / f"{name}.md").read_text(encoding="utf-8"))
-    return re.sub(r"(<h\d>)([^<]*)", anchored, page)
+    return re.sub(r"(<h\d>)([^<]*)", anchored, re.sub(r'<img src="([^"]*)"', fitted, page))
 
 
 class ManualWindow(QDialog):
@@ -61,7 +67,7 @@ class ManualWindow(QDialog):
         self._visited += [name] * (self._visited[-1:] != [name])
         self._back.setEnabled(len(self._visited) > 1)
         self.text.document().setDefaultStyleSheet(_STYLE.format_map(vars(theme.colours)))
-        self.text.setHtml(_as_html(name))
+        self.text.setHtml(_as_html(name, self.width() - 80))
         self.text.scrollToAnchor(anchor)
 
     def _follow(self, address: QUrl) -> None:

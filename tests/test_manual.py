@@ -11,6 +11,7 @@ from packaging.requirements import Requirement
 from core.methods import registry
 from devices.formats.registry import TABLE_FORMATS, TITLES
 from devices.protocols.registry import PROTOCOLS
+from tests import examples
 from tests.check_tables import assumptions_by_page, with_table
 from tests.support import ROOT, means, states
 from tests.towers import half_hours
@@ -33,6 +34,20 @@ def test_every_link_has_its_page_and_heading_and_every_page_is_listed():
 def test_every_format_and_protocol_is_described():
     assert all(f"`{name}`" in PAGES[ROOT / "docs/formats.md"] for name in TITLES)
     assert all(f"`{name}`" in PAGES[ROOT / "docs/recording.md"] for name in PROTOCOLS)
+
+
+@pytest.mark.walk
+@pytest.mark.parametrize("page", examples.pages(), ids=lambda page: page.stem)
+def test_a_worked_example_prints_what_its_page_says(page, demo):
+    assert not (found := examples.faults(page, demo.parent)), "\n".join(found)
+
+
+def test_a_wrong_example_is_noticed(tmp_path):
+    page = tmp_path / "page.md"
+    lines = ["$ fluxvan new a.fluxvan --timezone UTC", "$ fluxvan list a.fluxvan", "Run 7", "$ fluxvan list b.fluxvan"]
+    page.write_text("\n".join(["```console", *lines, "```"]))
+    lacking, failing = examples.faults(page, tmp_path)
+    assert "Run 7" in lacking and "Status 1" in failing
 
 
 @pytest.fixture
