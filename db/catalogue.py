@@ -14,7 +14,8 @@ from core.measurements.edits import MERGE, REMOVAL, tied, ties
 from core.measurements.platform_names import other_platform_name
 from core.quantities.times import now
 from db import codec, migrations, runs
-from db.store import Store, damaged
+from db.problems import damaged
+from db.store import Store
 
 
 def details(store: Store) -> Details:

@@ -15,9 +15,10 @@ from typing import Any
 from core.errors import CampaignProblem
 from core.progress import Progress, no_progress
 from db import checksums, codec, migrations
+from db.on_disk import files_of, refuse_unreadable
 from db.pages import Cell, Pages, Unreadable
+from db.problems import refuse_newer
 from db.recording_lock import being_recorded_problem, is_being_recorded
-from db.store import files_of, refuse_newer, refuse_unreadable
 
 Row = dict[str, Any]
 

@@ -1,4 +1,4 @@
-"""Opening and creating a campaign file, and refusing one that is not fit to open."""
+"""Opening and creating a campaign file, and its transactions."""
 
 import sqlite3
 import threading
@@ -14,19 +14,15 @@ from core.errors import CampaignProblem
 from core.measurements.campaign import Details
 from core.quantities.as_text import listed
 from core.quantities.times import now
-from core.remedies import Remedy
-from core.version import __version__
 from db import checksums, migrations
 from db.address import address_of, length_hint
 from db.codec import Undecodable, decompress
 from db.database import Database
-from db.recording_lock import being_recorded_problem, is_being_recorded, recording_lock
+from db.on_disk import APPLICATION_ID, SUFFIX, check_header, lacks_its_log
+from db.problems import Damaged, damaged, explained, refuse_newer, salvage_remedy
+from db.recording_lock import is_being_recorded, recording_lock
 from db.recording_turns import Turns, sparing_running_sources, turns_at
 
-APPLICATION_ID = int.from_bytes(b"FLXV")
-SUFFIX = ".fluxvan"
-
-_MAGIC = b"SQLite format 3\0"
 _WAIT_FOR_LOCK = 20  # s
 # Deleted rows are wiped, so that a salvage cannot bring them back.
 _SETTINGS = (
@@ -35,10 +31,6 @@ _SETTINGS = (
 _verified: dict[Path, tuple[int, int]] = {}  # size and modification time of files known to be whole
 _open_here: Counter[Path] = Counter()
 _opening = threading.Lock()
-
-
-class Damaged(CampaignProblem):
-    """A campaign from which something may still be salvaged."""
 
 
 @dataclass(frozen=True)
@@ -68,7 +60,7 @@ class Store:
                 with suppress(sqlite3.OperationalError):
                     connection.execute("BEGIN IMMEDIATE")
         except sqlite3.OperationalError as error:
-            raise _explain(self.path, error) from error
+            raise explained(self.path, error) from error
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
@@ -155,88 +147,6 @@ class Store:
                 decompress(blob)
 
 
-def files_of(path: Path) -> list[Path]:
-    """A campaign's file and SQLite's beside it, as far as they exist."""
-    return [file for ending in ("", "-wal", "-shm", "-journal") if (file := Path(f"{path}{ending}")).exists()]
-
-
-def salvage_remedy(path: Path) -> Remedy:
-    return Remedy.action("salvage", str(path))
-
-
-def damaged(path: Path, sign: str) -> CampaignProblem:
-    return Damaged(
-        f"{path.name} is damaged ({sign}) and has been left as it is. Restore a backup, ask for it to be sent again, "
-        "or salvage what is sound.",
-        salvage_remedy(path),
-    )
-
-
-def _explain(path: Path, error: sqlite3.Error) -> CampaignProblem:
-    code = getattr(error, "sqlite_errorname", "")
-    if code.startswith("SQLITE_READONLY") and is_being_recorded(path):
-        return being_recorded_problem(path)
-    for prefixes, message in (
-        (("SQLITE_BUSY", "SQLITE_LOCKED"), "is being changed by another program. Wait for it to finish and try again."),
-        (("SQLITE_FULL",), "cannot grow, as the disk is full. Nothing was changed. Free some space and try again."),
-        (("SQLITE_READONLY", "SQLITE_PERM"), "is read-only. Copy it to a folder of your own and work on the copy."),
-        (("SQLITE_CANTOPEN", "SQLITE_IOERR"), f"cannot be read or written ({error}). Check the drive and your rights."),
-    ):
-        if code.startswith(prefixes):
-            return CampaignProblem(f"{path.name} {message}{length_hint(path.absolute())}")
-    return damaged(path, str(error))
-
-
-def refuse_newer(path: Path, version: int) -> None:
-    if version > migrations.current_version():
-        raise CampaignProblem(
-            f"{path.name} was written by a newer Fluxvan (format {version}; version {__version__} reads up to "
-            f"{migrations.current_version()}) and has been left as it is. Update Fluxvan to open it."
-        )
-
-
-def _header(path: Path) -> bytes:
-    try:
-        with path.open("rb") as stream:
-            return stream.read(100)
-    except OSError as error:
-        raise CampaignProblem(
-            f"{path.name} cannot be read: {error.strerror}. Check the drive and your rights."
-        ) from None
-
-
-def refuse_unreadable(path: Path) -> None:
-    if not path.is_file():
-        raise CampaignProblem(
-            f"There is no campaign {path}. Check the name, or make a new one.{length_hint(path.absolute())}",
-            Remedy.action("new"),
-        )
-    _header(path)
-
-
-def _check_header(path: Path) -> None:
-    """From the bytes alone, so that SQLite never touches a file that is not ours to change."""
-    refuse_unreadable(path)
-    header = _header(path)
-    if not header.startswith(_MAGIC) or int.from_bytes(header[68:72]) != APPLICATION_ID:
-        raise Damaged(
-            f"{path.name} is not a Fluxvan campaign, or its first bytes are damaged. It has been left as it is. "
-            f"Choose a {SUFFIX} file; a log is imported into a campaign, not opened.",
-            *[salvage_remedy(path)] * (path.suffix.lower() == SUFFIX),
-        )
-    if any(header[60:63]):
-        raise damaged(path, "its format number is impossible")
-    refuse_newer(path, header[63])
-
-
-def lacks_its_log(path: Path) -> bool:
-    """Whether the file is in write-ahead mode, and has no log beside it. Not for one that this process has open."""
-    with suppress(FileNotFoundError):
-        if Path(f"{path.resolve()}-wal").stat().st_size:
-            return False
-    return _header(path)[18:20] == b"\2\2"
-
-
 def _refuse_without_log(store: Store) -> None:
     """It stays untouched, because a log that is fetched later fits only the file as it was."""
     run, name = store.database.conn.execute, store.path.name
@@ -265,7 +175,7 @@ def _in_use(path: Path) -> Iterator[bool]:
     """
     with _opening:
         if is_first := not _open_here[path.resolve()]:
-            _check_header(path)
+            check_header(path)
         is_alone = is_first and lacks_its_log(path)
         _open_here[path.resolve()] += 1
     try:
@@ -290,7 +200,7 @@ def _connect(path: Path, read_only: bool = False, shared: bool = False) -> Itera
     except (sqlite3.IntegrityError, sqlite3.ProgrammingError):
         raise  # a fault of ours, which must not pass for a damaged file
     except sqlite3.DatabaseError as error:
-        raise _explain(path, error) from error
+        raise explained(path, error) from error
     except Undecodable as error:
         raise damaged(path, str(error)) from error
 

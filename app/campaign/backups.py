@@ -16,8 +16,8 @@ from core.errors import CampaignProblem
 from core.progress import Progress, no_progress
 from core.quantities.times import DAY, MINUTE, from_datetime, now, to_datetime
 from db.catalogue import created
+from db.on_disk import SUFFIX, files_of
 from db.recording_lock import being_recorded_problem, is_being_recorded
-from db.store import SUFFIX, files_of
 from devices.folders import risk_of
 
 _EVERY, _GROWTH = 10 * MINUTE, 1.2

@@ -8,7 +8,9 @@ from core.errors import CampaignProblem, ExportProblem
 from core.measurements.campaign import LogEntry
 from core.progress import Progress, no_progress, portion
 from db import catalogue, recordings
-from db.store import SUFFIX, Damaged, Store, open_store, salvage_remedy
+from db.on_disk import SUFFIX
+from db.problems import Damaged, salvage_remedy
+from db.store import Store, open_store
 
 _OF_THE_COPY = "copy"
 

@@ -20,7 +20,8 @@ from core.measurements.campaign import Edit, Platform, Source
 from core.progress import Progress, no_progress, portion
 from core.quantities.as_text import counted
 from db import catalogue, merging, recordings
-from db.store import Damaged, Store, open_store, salvage_remedy
+from db.problems import Damaged, salvage_remedy
+from db.store import Store, open_store
 
 _TABLES = ("platforms", "sources", "edits", "layers", "profiles", "log_book")
 

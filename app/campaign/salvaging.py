@@ -17,10 +17,11 @@ from core.measurements.campaign import DERIVED, Details, Source
 from core.progress import Progress, no_progress, portion
 from core.quantities.as_text import listed
 from db import catalogue, recordings, series, sources
+from db.on_disk import SUFFIX, files_of, lacks_its_log
 from db.recording_lock import overflow_file
 from db.remains import Remains, remains_of
 from db.salvaging import Losses, fill_from
-from db.store import SUFFIX, Store, create_store, files_of, lacks_its_log, open_store
+from db.store import Store, create_store, open_store
 from devices.checks import LINES
 from devices.files.input_file import InputFile
 from devices.live.instrument import Instrument

@@ -26,7 +26,7 @@ def check(campaign: Path, rerun: bool, raw_folders: tuple[str, ...], as_json: bo
     from app.analysing.repeating import repeat_runs
     from app.campaign.checking import check_campaign
     from core.quantities.as_text import counted
-    from db.store import Damaged, salvage_remedy
+    from db.problems import Damaged, salvage_remedy
 
     try:
         checked, problems = check_campaign(campaign, ProgressLines())

@@ -36,7 +36,8 @@ from core.report.csv_table import write_csv
 from core.report.platform_table import platform_table
 from core.version import __version__
 from db import sources
-from db.store import SUFFIX, Damaged
+from db.on_disk import SUFFIX
+from db.problems import Damaged
 from devices.files.input_file import InputFile
 
 TABLE_ENDINGS = (".csv", ".xlsx", ".nc")

@@ -62,6 +62,7 @@ _NAMES = {
         ("remember_folder", "folder_has_changed"), "app.analysing.raw_files.changes"
     ),
     "app.live.recording": {"MARKERS": "core.measurements.marks"},
+    "db.store": {"files_of": "db.on_disk"},
     "devices.tables.time_columns": {"Content": "devices.tables.clocks"},
     "devices.formats.ameriflux": {"grade_quality_flags": "devices.files.grades"},
     "core.methods.most.narrative": {"add_warnings": "core.methods.most.checking"},

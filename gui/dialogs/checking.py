@@ -6,7 +6,7 @@ from app.analysing.repeating import repeat_runs
 from app.campaign.checking import check_campaign
 from core.measurements.campaign import RAW_FILES
 from core.progress import Progress, portion
-from db.store import Damaged, salvage_remedy
+from db.problems import Damaged, salvage_remedy
 from gui.dialogs.form_dialog import FormDialog
 from gui.session import Session
 from gui.widgets.basics import button, column, item_list, label, panel, row
