@@ -3,25 +3,24 @@
 import hashlib
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
 from datetime import UTC, tzinfo
-from itertools import chain, islice, starmap
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
 
-from core.checks import Check, State, raised_messages
+from core.checks import Check, raised_messages
 from core.errors import ImportProblem, NotALog, OpenQuestion, Unclear
 from core.measurements.series import Block
 from core.progress import Progress, no_progress
-from core.quantities.arrays import Floats, Times
-from core.quantities.as_text import counted, listed, number
+from core.quantities.arrays import Times
+from core.quantities.as_text import listed
 from core.quantities.flags import Flag
 from core.quantities.times import MINUTE, to_datetime
-from core.quantities.units import find_unit
-from core.quantities.variables import TRACE_GASES, VARIABLES
+from core.quantities.variables import VARIABLES
 from core.remedies import Remedy
 from devices import checks
+from devices.files.column_summary import ColumnSummary
 from devices.files.conversion import doubt, flag_positions, to_channel, unit_question
 from devices.files.grades import Grading, quality_columns
 from devices.files.input_file import InputFile
@@ -32,18 +31,13 @@ from devices.files.positions import Positions
 from devices.files.repeats import Repeats, misdated
 from devices.files.speeds import Speeds
 from devices.files.timeline import Timeline
-from devices.formats import plain_table
-from devices.log import Column, Log, Remarks, key
+from devices.log import Log, Remarks, key
 from devices.options import ReadOptions
+from devices.reading_checks import RowCounts, on_flagged, on_unknown_columns, remark_on_columns, remark_on_rows
 from devices.recognising import open_log
 
 _PREVIEW = 1500  # points of a column
-_LOSSES = (Flag.IMPLAUSIBLE, Flag.NO_FIX, Flag.WARM_UP, Flag.INSTRUMENT_FAULT, Flag.ALL_ZERO)
 _NAME_THE_TIME = checks.map_remedy("COLUMN", "time")
-
-
-def _state(lost: int, among: int) -> State:
-    return "fail" if lost > checks.MOST_LOST * among else "warn"
 
 
 def _shifted_apart(log: Log, block: Block) -> Iterator[Block]:
@@ -52,36 +46,6 @@ def _shifted_apart(log: Log, block: Block) -> Iterator[Block]:
     for shift in sorted({later.get(channel.column, 0) for channel in block.channels} or {0}):
         channels = [channel for channel in block.channels if later.get(channel.column, 0) == shift]
         yield Block(block.times + shift, None if block.ends is None else block.ends + shift, channels)
-
-
-@dataclass
-class ColumnSummary:
-    """A column as read, before conversion."""
-
-    source: str
-    variable: str | None
-    unit: str | None
-    height: float | None
-    total: float = 0.0
-    count: int = 0
-    not_numbers: int = 0
-    preview: tuple[Times, Floats] | None = None  # of the first rows: their stamps, or else their numbers, and values
-    called_dry: bool = False
-
-    def add(self, column: Column) -> None:
-        present = column.values[~np.isnan(column.values)]
-        self.total += float(present.sum())
-        self.count += len(present)
-        self.not_numbers += column.not_numbers
-        self.variable = self.variable or column.variable
-        self.called_dry = bool(column.naming and not column.naming.dry_unsaid)
-        if self.unit is None and column.unit is not None:
-            known = find_unit(column.unit)
-            self.unit = known.symbol if known else column.unit
-
-    @property
-    def mean(self) -> float | None:
-        return self.total / self.count if self.count else None
 
 
 class Reading:
@@ -97,11 +61,10 @@ class Reading:
         self.signature = hashlib.sha256(repr([self.format, *map(key, names)]).encode()).hexdigest()[:20]
         self.timeline = Timeline(file.name, options, zone, self.remarks)
         self.columns: dict[str, ColumnSummary] = {}
-        self.rows = self.rows_without_time = 0
+        self._counts, self._repeats = RowCounts(), Repeats()
         self.first: int | None = None  # the earliest and latest stamp
         self.last: int | None = None
         self._doubts: dict[str, Check | None] = {}
-        self._misdated, self._repeats, self._repeated = 0, Repeats(), Counter[str]()
         self._flagged: dict[Flag, Counter[str]] = {}
 
     def _logs(self, remarks: Remarks) -> Iterator[Log]:
@@ -141,12 +104,12 @@ class Reading:
             if grading:
                 grading.drop_fillers(log)
             timed = ~np.isnat(log.stamps)
-            self.rows_without_time += len(timed) - int(timed.sum())
+            self._counts.without_time += len(timed) - int(timed.sum())
             timed &= ~(wrong := misdated(log.stamps))
-            self._misdated += int(wrong.sum())
+            self._counts.misdated += int(wrong.sum())
             stamps, starts, ends = self.timeline.place(log, timed)
             self._find_repeats(log, timed, starts, ends)
-            self.rows += len(timed)
+            self._counts.read += len(timed)
             self._keep_preview(log, timed, stamps)
             if len(stamps):
                 self.first = min(int(stamps.min()), self.first or 2**62)
@@ -157,8 +120,8 @@ class Reading:
             raise self.remarks.question
         if not self.rows:
             raise ImportProblem(f"{self.name} has no usable rows. {' '.join(self.remarks.sentences())}".strip())
-        self._remark_on_columns()
-        self._remark_on_rows()
+        remark_on_columns(self.columns.values(), self.format, self.options, self.remarks)
+        remark_on_rows(self._counts, self.columns, self.timeline, self.remarks)
 
     def _find_repeats(self, log: Log, timed: np.ndarray, starts: Times, ends: Times | None) -> None:
         """A period keeps its first value. Instants all stay, and a fast logger repeats its stamps anyway."""
@@ -170,7 +133,7 @@ class Reading:
         found = self._repeats.among(starts, columns, timed)
         for column in columns:
             if (again := found.get(column.source)) is not None:
-                self._repeated[column.source] += int(again.sum())
+                self._counts.repeated[column.source] += int(again.sum())
                 if ends is not None:
                     column.values[np.flatnonzero(timed)[again]] = np.nan
 
@@ -182,55 +145,16 @@ class Reading:
                 summary.preview = x[::every].copy(), y[::every].copy()
 
     @property
+    def rows(self) -> int:
+        return self._counts.read
+
+    @property
+    def rows_without_time(self) -> int:
+        return self._counts.without_time
+
+    @property
     def rows_placed(self) -> int:
-        return self.rows - self.rows_without_time - self._misdated - self.timeline.unplaced
-
-    def _remark_on_columns(self) -> None:
-        mapped = {key(wish.target) for wish in self.options.maps}
-        remarks = self.remarks
-        for column in self.columns.values():
-            if not (variable := column.variable):
-                continue
-            source, height = column.source, column.height
-            remarks.test(checks.NUMBERS, *[checks.UNITS] * bool(column.count))
-            if column.not_numbers:
-                cells = counted(column.not_numbers, "cell holds", "cells hold")
-                message = f"{source}: {cells} text in place of a number, which counts as missing."
-                state = _state(column.not_numbers, column.not_numbers + column.count)
-                remarks.warn(checks.NUMBERS.check(state, message, values=[variable]))
-            if variable == "relative_humidity" and column.unit in (None, "%") and 0 < (column.mean or 0) <= 1:
-                message = f"{source} is about {number(column.mean, 2)} %, so it is probably a fraction. Check its unit."
-                remedy = checks.map_remedy(source, f"{variable}:1", f"read {source} as a fraction", height)
-                remarks.warn(checks.UNITS.warn(message, remedy, [variable]))
-            if variable in TRACE_GASES and (variable in mapped or "dry" in source.lower() or column.called_dry):
-                remarks.test(checks.DRY_OR_WET)
-            elif variable in TRACE_GASES and self.format in (plain_table.FORMAT.name, "toa5", "netcdf", "icartt"):
-                message = f"{source} is taken as a dry mole fraction. If it is wet, say so."
-                remedy = checks.map_remedy(source, f"{variable}_wet", f"read {source} as wet", height)
-                remarks.warn(checks.DRY_OR_WET.warn(message, remedy, [variable]))
-        if remarks.choices and not remarks.question:
-            remarks.test(checks.ONE_SERIES)
-
-    def _remark_on_rows(self) -> None:
-        self.remarks.test(checks.TIME_STAMPS)
-        state = _state(self.rows - self.rows_placed, self.rows)
-        if self.timeline.unplaced:
-            rows = counted(self.timeline.unplaced, "row")
-            message = f"Left out, in an hour that a clock change skipped or repeated: {rows}."
-            self.remarks.warn(checks.TIME_STAMPS.check(state, message, Remedy.option("repeated-hour")))
-        if self._misdated:
-            rows = counted(self._misdated, "row")
-            message = f"Left out, dated in the future or by a clock that was not yet set: {rows}."
-            self.remarks.warn(checks.TIME_STAMPS.check(state, message))
-        if self._repeated and not self.remarks.question:
-            rows = counted(max(self._repeated.values()), "row repeats", "rows repeat")
-            done = "The first value of each period is used." if self.timeline.marks else "All are kept."
-            message = f"{rows} an earlier row's time, in {listed(self._repeated, most=4)}. {done}"
-            variables = [self.columns[source].variable or "" for source in self._repeated]
-            self.remarks.warn(checks.REPEATED_PERIOD.warn(message, values=variables))
-        if 0 < self.rows_without_time < self.rows:
-            message = f"{counted(self.rows_without_time, 'row has', 'rows have')} no time, and cannot be used."
-            self.remarks.warn(checks.TIME_STAMPS.check(state, message))
+        return self._counts.placed(self.timeline)
 
     def _convert(self, log: Log, timed: np.ndarray, block: Block) -> Block:
         durations = None if block.ends is None else block.ends - block.times
@@ -311,30 +235,9 @@ class Reading:
             *(one.remedy for one in unread if one.remedy),
         )
 
-    def _on_flagged(self, flag: Flag, counts: Counter[str]) -> Check:
-        message = f"Flagged, {flag.reason}: {listed(f'{count:,} of {column}' for column, count in counts.items())}."
-        columns = [self.columns[source] for source in counts]
-        lost = [
-            one
-            for one in columns
-            if flag in _LOSSES and VARIABLES[one.variable or ""].group != "instrument"
-            if _state(counts[one.source], one.count) == "fail"
-        ]
-        state: State = "fail" if lost else "pass" if flag == Flag.CALM else "warn"
-        variables = dict.fromkeys(one.variable or "" for one in columns)
-        if flag != Flag.IMPLAUSIBLE:
-            return checks.FLAGGED.check(state, message, values=variables)
-        remedy = checks.map_remedy(lost[0].source, f"{lost[0].variable}:UNIT", height=lost[0].height) if lost else None
-        return checks.PLAUSIBLE.check(state, message, remedy, variables)
-
-    def _on_unknown_columns(self) -> Check:
-        if unknown := [column.source for column in self.columns.values() if not column.variable and column.count]:
-            message = f"Kept only in the original, with no variable: {listed(unknown, most=6)}."
-            return checks.UNKNOWN.check("pass", message, checks.map_remedy("COLUMN", "VARIABLE"))
-        return checks.UNKNOWN.passed()
-
     def checks(self) -> list[Check]:
-        return self.remarks.checks([*starmap(self._on_flagged, self._flagged.items()), self._on_unknown_columns()])
+        flagged = (on_flagged(flag, counts, self.columns) for flag, counts in self._flagged.items())
+        return self.remarks.checks([*flagged, on_unknown_columns(self.columns.values())])
 
     def notes(self) -> list[str]:
         """The doubts and what was done, in sentences."""

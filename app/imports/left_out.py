@@ -10,10 +10,11 @@ from core.quantities.as_text import listed, number
 from core.quantities.variables import VARIABLES, forms_of
 from core.remedies import Remedy
 from devices.checks import map_remedy
+from devices.files.column_summary import ColumnSummary
 from devices.files.guessing import Guess, guess
 from devices.formats import plain_table
 from devices.log import key
-from devices.reading import ColumnSummary, Reading
+from devices.reading import Reading
 
 # An instrument's own reader knows its columns, and leaves out what it does on purpose.
 _NAMED_FREELY = (plain_table.FORMAT.name, "toa5", "tob1", "tob3", "netcdf", "icartt")

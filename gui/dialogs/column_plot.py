@@ -7,7 +7,8 @@ import pyqtgraph as pg
 
 from core.measurements.series import usual_step
 from core.quantities.times import SECOND
-from devices.reading import ColumnSummary, Reading
+from devices.files.column_summary import ColumnSummary
+from devices.reading import Reading
 from gui.theme import theme
 from gui.widgets.time_axis import TimeAxis, style_axes
 
