@@ -6,9 +6,9 @@ from typing import Protocol
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QBuffer, QEvent, QPoint, QPointF, QRectF, Qt, QTimer, Signal
-from PySide6.QtGui import QColor, QContextMenuEvent, QHideEvent, QImage, QMouseEvent, QPainter, QResizeEvent, QShowEvent
-from PySide6.QtWidgets import QApplication, QGraphicsItem, QMenu
+from PySide6.QtCore import QBuffer, QPointF, Qt, Signal
+from PySide6.QtGui import QColor, QContextMenuEvent, QImage, QPainter, QResizeEvent, QShowEvent
+from PySide6.QtWidgets import QGraphicsItem, QMenu
 
 from app.computer.safe_writing import write_bytes
 from core.maps.city import City
@@ -24,12 +24,11 @@ from gui.widgets.file_choice import ask_to_save
 from gui.widgets.map_furniture import Legend, MapFurniture
 from gui.widgets.map_marks import Pins, Points, RouteLine
 from gui.widgets.map_values import Cells, MapValues, Readings
+from gui.widgets.movable_view import MovableView
 from gui.widgets.painted_item import PaintedItem
 from gui.widgets.quick_items import Dots
 from gui.widgets.right_click import new_menu, offer_copy
 from gui.widgets.scale_locks import ScaleDialog, scale_locks
-
-_CLICK = 4  # px that the mouse may move between press and release
 
 
 class Mark(Protocol):
@@ -65,17 +64,11 @@ def in_metres(layers: Sequence[LineLayer], projection: Projection) -> list[Float
     return [np.where(np.isfinite(metres), metres, np.nan) for metres in projection.to_metres(*degrees)]
 
 
-class MapView(pg.GraphicsView):
-    hovered = Signal(float, float)  # easting and northing, or NaN once the mouse has left
-    clicked = Signal(float, float)
+class MapView(MovableView):
     menu_opening = Signal(QMenu, float, float)  # for a page to add its own actions
 
     def __init__(self) -> None:
         super().__init__()
-        self.view = pg.ViewBox(lockAspect=True, enableMenu=False)
-        self.view.disableAutoRange()
-        self.view.setLimits(minXRange=10, maxXRange=2e7)
-        self.setCentralItem(self.view)
         self.furniture, self.city = MapFurniture(self), CityLayer(self)
         self.base_map = BaseMapItem(self.view, self.furniture)
         self.values, self.route, self.points, self.marks = MapValues(), RouteLine(), Points(), Pins()
@@ -103,17 +96,9 @@ class MapView(pg.GraphicsView):
         self.click_hint = ""  # what a click on a cell or point does, if anything
         self._title = self._quantity = ""
         self._own_scale = ColourScale(0, 1)
-        self._whole: QRectF | None = None
-        self._mouse: QPointF | None = None
-        self._pressed: QPoint | None = None
-        self._click, self._clicked_place = QTimer(self, singleShot=True), (0.0, 0.0)
-        self._moved_by_hand = False
         self.setMinimumSize(300, 160)
         self.viewport().setCursor(Qt.CursorShape.CrossCursor)
         self.view.sigRangeChanged.connect(self._view_changed)
-        self.view.sigRangeChangedManually.connect(self._note_move)
-        self.scene().sigMouseMoved.connect(self._mouse_moved)
-        self._click.timeout.connect(self._announce_click)
         self.city.changed.connect(self._city_changed)
         scale_locks.changed.connect(self._rescale)
         theme.changed.connect(self._restyle)
@@ -214,35 +199,6 @@ class MapView(pg.GraphicsView):
         self.furniture.readout = text
         self.scene().update()
 
-    def frame(self, easting: Floats, northing: Floats) -> None:
-        """Show these places, now and after a double click. The legend has a margin of its own below them."""
-        if np.isfinite(easting).any():
-            west, east, south, north = (limit(axis) for axis in (easting, northing) for limit in (np.nanmin, np.nanmax))
-            margin = max(0.05 * max(east - west, north - south), 30)
-            self.show_area(
-                QRectF(west, south, east - west, north - south).adjusted(-margin, -3.5 * margin, margin, margin)
-            )
-
-    def show_area(self, area: QRectF) -> None:
-        self._whole = area
-        self.show_whole()
-
-    def show_whole(self) -> None:
-        self._moved_by_hand = False
-        if self._whole is not None:
-            self.view.setRange(self._whole, padding=0)
-
-    def close_in(self, easting: float, northing: float, reach: float = 200) -> None:
-        """To `reach` [m] around a place. A double click still shows the whole."""
-        self._moved_by_hand = True
-        self.view.setRange(QRectF(easting - reach, northing - reach, 2 * reach, 2 * reach), padding=0)
-
-    def _note_move(self) -> None:
-        self._moved_by_hand = True
-
-    def is_dragged(self) -> bool:
-        return QApplication.mouseButtons() != Qt.MouseButton.NoButton
-
     def _view_changed(self) -> None:
         self.base_map.refresh()
         self._redraw()
@@ -282,10 +238,6 @@ class MapView(pg.GraphicsView):
             return f"{self._title}, mean here: {number(patch.values[at], 4)}"
         return ""
 
-    def _place(self, position: QPointF) -> tuple[float, float]:
-        place = self.view.mapSceneToView(position)
-        return place.x(), place.y()
-
     def _read_under_mouse(self) -> None:
         """After every change to the mouse, the view or the layers, so that it never tells of what has gone."""
         text, clickable = "", False
@@ -300,48 +252,14 @@ class MapView(pg.GraphicsView):
             self.furniture.under_mouse = text
             self.scene().update()
 
-    def _mouse_moved(self, position: QPointF | None) -> None:
-        self._mouse = position
-        if position is not None and self._pressed is not None:
-            return  # a dragged map stays under the mouse
-        self._read_under_mouse()
-        self.hovered.emit(*((np.nan, np.nan) if position is None else self._place(position)))
-
-    def _mouse_left(self) -> None:
-        if self._mouse is not None:
-            self._mouse_moved(None)
-
-    def leaveEvent(self, event: QEvent) -> None:
-        super().leaveEvent(event)
-        self._mouse_left()
-
-    def hideEvent(self, event: QHideEvent) -> None:
-        self._mouse = None
+    def _takes_click(self, position: QPointF) -> bool:
+        if on_legend := self.furniture.legend_box.contains(position):
+            self.edit_scale()
+        return on_legend
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
         self._view_changed()
-
-    def mousePressEvent(self, event: QMouseEvent) -> None:
-        self._pressed = event.position().toPoint() if event.button() == Qt.MouseButton.LeftButton else None
-        super().mousePressEvent(event)
-
-    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        super().mouseReleaseEvent(event)
-        pressed, self._pressed = self._pressed, None
-        if pressed is not None and (event.position().toPoint() - pressed).manhattanLength() <= _CLICK:
-            if self.furniture.legend_box.contains(event.position()):
-                self.edit_scale()
-            else:  # it may yet be the first half of a double click
-                self._clicked_place = self._place(self.mapToScene(pressed))
-                self._click.start(QApplication.doubleClickInterval())
-
-    def _announce_click(self) -> None:
-        self.clicked.emit(*self._clicked_place)
-
-    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        self._click.stop()
-        self.show_whole()
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         menu, place = new_menu(self), self._place(self.mapToScene(event.pos()))
@@ -375,7 +293,7 @@ class MapView(pg.GraphicsView):
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         super().resizeEvent(event)
-        if hasattr(self, "_moved_by_hand"):  # pyqtgraph calls this while the view is still being built
+        if hasattr(self, "_own_scale"):  # pyqtgraph calls this while the view is still being built
             self.furniture.setGeometry(self.viewport().geometry())
             if not self._moved_by_hand:
                 self.show_whole()
