@@ -123,10 +123,6 @@ class Shapes:
         at = np.flatnonzero(self.connected())
         return self.points[at], self.points[at + 1], self.owners[at]
 
-    def with_gaps(self) -> Floats:
-        """The points, with a row of NaN after each part."""
-        return np.insert(self.points, self.part_starts[1:], np.nan, axis=0)
-
     def select(self, which: ArrayLike) -> "Shapes":
         """By a mask or by their numbers."""
         chosen = np.asarray(which)

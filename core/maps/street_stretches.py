@@ -1,4 +1,4 @@
-"""Where street names go in a view that moves: along straight stretches, the main streets first, none on another."""
+"""Where street names go: along straight stretches, the main streets first, none on another."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
@@ -26,6 +26,10 @@ class Name(NamedTuple):
     easting: float
     northing: float
     angle: float
+
+
+def _upright(step: complex) -> float:
+    return float((np.angle(step, deg=True) + 89) % 180 - 89)
 
 
 def _chains(lines: list[Floats]) -> Iterator[Floats]:
@@ -70,11 +74,24 @@ class Stretches:
     def of(cls, drawn: Sequence[tuple[Pen, Shapes]]) -> "Stretches":
         streets: dict[tuple[str, float], list[Floats]] = defaultdict(list)
         for pen, shapes in drawn:
-            for number in np.flatnonzero(shapes.names != "") if pen.named_until else ():
+            named = (shapes.names != "") & np.isfinite(shapes.boxes).all(axis=1)
+            for number in np.flatnonzero(named) if pen.named_until else ():
                 streets[" ".join(shapes.names[number].split())[:60], pen.named_until] += shapes.parts(int(number))
         found = [(*key, ends) for key, lines in streets.items() for line in _chains(lines) for ends in _straight(line)]
         texts, until, ends = zip(*found, strict=True) if found else ((), (), ())
         return cls(list(texts), np.array(ends, complex).reshape(-1, 2), np.array(until, float))
+
+    def places(self, spacing: float) -> Iterator[tuple[Name, float]]:
+        """About every `spacing` [m], each with the length of its whole street [m]. The longest street comes first."""
+        starts, steps = self.ends[:, 0], self.ends[:, 1] - self.ends[:, 0]
+        streets, lengths = np.unique(self.texts, return_inverse=True)[1], np.abs(steps)
+        whole, seen = np.bincount(streets, lengths)[streets], set()
+        for index in np.lexsort((-lengths, -whole)):
+            count = min(int(lengths[index] // spacing) + 1, _MOST_TRIED)
+            for middle in starts[index] + steps[index] * (np.arange(count) + 0.5) / count:
+                if (square := (streets[index], middle.real // spacing, middle.imag // spacing)) not in seen:
+                    seen.add(square)
+                    yield Name(self.texts[index], middle.real, middle.imag, _upright(steps[index])), float(whole[index])
 
     def _candidates(self, box: Box, metres_per_pixel: float) -> Iterator[tuple[Name, float]]:
         """In the middle of what shows of each, or else to one side, with the room that it has there [px]."""
@@ -85,7 +102,7 @@ class Stretches:
         room = (last - first) * np.abs(steps) / metres_per_pixel
         fit = np.flatnonzero((room > 30) & (self.named_until >= metres_per_pixel))
         for index in fit[np.lexsort([-room[fit], -self.named_until[fit]])][:_MOST_TRIED]:
-            angle = float((np.angle(steps[index], deg=True) + 89) % 180 - 89)
+            angle = _upright(steps[index])
             for share in (0.5, 0.25, 0.75):
                 middle = starts[index] + steps[index] * (first[index] + share * (last[index] - first[index]))
                 yield Name(self.texts[index], middle.real, middle.imag, angle), room[index] * 2 * min(share, 1 - share)
@@ -100,7 +117,7 @@ class Stretches:
         clear: ArrayLike = (),
         is_hidden: Callable[[Floats, Floats], bool] = lambda easting, northing: False,
     ) -> Iterator[Name]:
-        """For a view. `width` is a text's and `gap` the least between two [px].
+        """For a view that moves. `width` is a text's and `gap` the least between two [px].
 
         Those `kept` stay where they are, none comes near the places to keep `clear`, and none is put where
         `is_hidden` says that some of its letters would be covered.

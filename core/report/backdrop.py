@@ -18,8 +18,8 @@ from core.maps import city_style
 from core.maps.base_map import Bounds
 from core.maps.city_shapes import Shapes
 from core.maps.city_style import CityColours, Pen
-from core.maps.name_places import name_places
 from core.maps.projection import Projection
+from core.maps.street_stretches import Stretches
 from core.quantities.arrays import Floats
 from core.report.fonts import FAMILIES
 
@@ -104,21 +104,23 @@ def _write_names(
         )
 
     for pen, shapes in reversed(streets):
-        for place in name_places(shapes, 50 * point) if point * _PIXEL <= pen.named_until else ():
-            length = 0.58 * _NAME_SIZE * len(place.name) * point
-            if place.name in written or len(place.name) > _LONGEST_NAME or place.length < 0.8 * length:
+        if point * _PIXEL > pen.named_until:
+            continue
+        for place, street_length in Stretches.of([(pen, shapes)]).places(50 * point):
+            length = 0.58 * _NAME_SIZE * len(place.text) * point
+            if place.text in written or len(place.text) > _LONGEST_NAME or street_length < 0.8 * length:
                 continue
             along = np.array([np.cos(turn := np.radians(place.angle)), np.sin(turn)])
-            on_street = (place.east, place.north) + np.linspace(-0.5, 0.5, 15)[:, None] * length * along
+            on_street = (place.easting, place.northing) + np.linspace(-0.5, 0.5, 15)[:, None] * length * along
             beside = along[::-1] * (-1, 1) * (6 * point + 8)
             line = next(filter(is_free, (on_street + side * beside for side in (1, -1, 1.6, -1.6))), None)
-            if line is None or not _known_letters() >= set(map(ord, place.name)):
+            if line is None or not _known_letters() >= set(map(ord, place.text)):
                 continue
             middle = line.mean(axis=0)
             panel.axes.text(
                 middle[0],
                 middle[1],
-                place.name,
+                place.text,
                 rotation=place.angle,
                 rotation_mode="anchor",
                 ha="center",
@@ -131,7 +133,7 @@ def _write_names(
                 in_layout=False,
             )
             taken = np.vstack([taken, line])
-            written.add(place.name)
+            written.add(place.text)
             if len(written) >= room:
                 return
 

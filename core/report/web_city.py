@@ -11,9 +11,9 @@ from core.maps.base_map import Bounds
 from core.maps.city import City
 from core.maps.city_shapes import Shapes
 from core.maps.layers import GridLayer
-from core.maps.name_places import name_places
 from core.maps.projection import transform
 from core.maps.scales import ColourScale
+from core.maps.street_stretches import Stretches
 from core.quantities.arrays import Floats
 
 MERCATOR, WGS84 = 3857, 4326
@@ -68,10 +68,12 @@ def city_data(city: City, view: WebView) -> dict[str, Any]:
     measured, colours = KDTree(view.mercator(view.measured)), city_style.LIGHT
     pens = _nearest(city_style.drawn(near), measured)
     places = [
-        (one.name, round(one.east), round(one.north), round(one.angle), round(one.length), pen.named_until)
+        (one.text, round(one.easting), round(one.northing), round(one.angle), round(length), pen.named_until)
         for pen, shapes in reversed(pens)
         if pen.named_until
-        for one in name_places(shapes, view.stretch * _NAME_SPACING * max(pen.named_until / 8, 1))
+        for one, length in Stretches.of([(pen, shapes)]).places(
+            view.stretch * _NAME_SPACING * max(pen.named_until / 8, 1)
+        )
     ]
     if len(places) > _MOST_NAMES:
         far = measured.query([one[1:3] for one in places])[0] / [one[-1] for one in places]

@@ -25,7 +25,6 @@ from core.maps.city import City
 from core.maps.city_shapes import Shape, Shapes
 from core.maps.grid import Grid
 from core.maps.layers import GridLayer, PointLayer
-from core.maps.name_places import name_places
 from core.maps.projection import Projection
 from core.maps.scales import ColourScale
 from core.maps.sources import OPENSTREETMAP
@@ -138,8 +137,6 @@ def test_streets_are_named_along_themselves_and_the_city_has_its_credit():
     assert MARKUP in names and abs(names["Mill Road"].get_position()[1] - CORNER[1] - 60) < 25
     assert figure.get_supxlabel() == "Map: © OpenStreetMap contributors"
     assert not drawn(grid(*np.add(blocks(), 9000), 1), city=town()).get_supxlabel()
-    slope = Shapes.of([Shape([np.array([(300.0, 0), (0, 300)])], "primary", {"name": "Slope"})])
-    assert {round(one.angle) for one in name_places(slope, 100)} == {-45}
 
 
 def test_a_map_of_sinks_is_blue_one_of_sources_is_not_and_ticks_are_round():

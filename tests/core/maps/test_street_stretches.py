@@ -43,3 +43,15 @@ def test_names_stay_while_panning_and_keep_off_points_and_the_route():
     assert names(street, is_hidden=lambda easting, northing: (easting < 250).any())["Long"].easting == pytest.approx(
         300
     )
+
+
+def test_a_figure_is_offered_places_all_along_each_street_and_the_longest_first():
+    streets = {"Short": [(0, 0), (60, 0)], "Slope": [(300, 0), (0, 300)]}
+    shapes = Shapes.of(Shape([np.array(points, float)], "", {"name": name}) for name, points in streets.items())
+    places = list(Stretches.of([(PENS["local"], shapes)]).places(150))
+    assert [(one.text, round(one.angle), round(length)) for one, length in places] == [
+        *[("Slope", -45, 424)] * 3,
+        ("Short", 0, 60),
+    ]
+    assert sorted(one.easting for one, _ in places) == pytest.approx([30, 50, 150, 250])
+    assert not list(Stretches.of([]).places(150))
