@@ -1,7 +1,7 @@
 """A method is right only while its assumptions hold. A check is what the data said about one of them."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from typing import Any, Literal, Self
 
@@ -120,14 +120,25 @@ def tidied(sentences: Iterable[str]) -> list[Check]:
     return [one for one in checks if one.state != "pass" or (one.code, one.values) not in spoken]
 
 
+def as_one(checks: Iterable[Check], message: str) -> list[Check]:
+    """Checks with one cause share a message, which a reader then sees once. Each keeps its code and its remedy."""
+    return [replace(one, message=message) for one in checks]
+
+
 def raised_messages(checks: Iterable[Check]) -> list[str]:
-    return [one.message for one in checks if one.is_raised]
+    return list(dict.fromkeys(one.message for one in checks if one.is_raised))
+
+
+def _once(checks: Iterable[Check]) -> list[Check]:
+    firsts: dict[tuple[str, str], Check] = {}
+    for one in checks:
+        firsts.setdefault((one.code * (one.state == "pass"), one.message), one)
+    return list(firsts.values())
 
 
 def worst_first(checks: Iterable[Check]) -> list[Check]:
-    """For showing, so what is said alike of several values comes once."""
-    distinct = {(one.code, one.line): one for one in checks}
-    return sorted(distinct.values(), key=lambda one: -list(MARKS).index(one.state))
+    """For showing, so what is said alike of several values, or by several checks, comes once."""
+    return _once(sorted(checks, key=lambda one: -list(MARKS).index(one.state)))
 
 
 def worst(checks: Iterable[Check]) -> State:
@@ -147,7 +158,7 @@ def leading(checks: Sequence[Check], headlines: Sequence[str] = ()) -> list[Chec
     firsts: dict[str, Check] = {}
     for one in sorted(doubts, key=lambda one: one.state != "fail"):
         firsts.setdefault(one.message if one.code == NOTE.code else one.code, one)
-    return list(firsts.values())[:_MOST_LEADING]
+    return _once(firsts.values())[:_MOST_LEADING]
 
 
 def overall(checks: Sequence[Check], headlines: Sequence[str] = ()) -> State:
