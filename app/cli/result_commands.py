@@ -1,6 +1,5 @@
 """Commands that run analyses and write their results out."""
 
-import textwrap
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -28,33 +27,14 @@ if TYPE_CHECKING:
     from app.analysing.running import LoadedRun
 
 
-def _print_settings(name: str) -> None:
-    from core.analysis.settings import as_text, describe, leaves
-
-    analysis = find_analysis(name)
-    say(f"Usage: fluxvan run CAMPAIGN {name} [--settings FILE.toml] [--set KEY=VALUE]... [--strict] [--json]\n")
-    say(f"{analysis.title}. {analysis.question}\n\nSettings:")
-    for group in describe(analysis.settings):
-        if group.children:
-            say(f"\n  {group.label}{' N' if group.kind == 'numbered groups' else ''}. {group.help}")
-        if group.kind == "numbered groups":
-            say(f"  {group.key}.N.NAME, such as {group.children[0].key.replace('.N.', '.2.')}")
-            continue
-        for info in leaves((group,)):
-            limits = f"{info.limits[0]:g} to {info.limits[1]:g}" if info.limits else ", ".join(info.choices)
-            facts = "; ".join(filter(None, [info.unit, limits, f"default: {as_text(info.default) or info.empty}"]))
-            text = f"{info.label} [{facts}]. {info.help}"
-            say(textwrap.fill(text, 110, initial_indent=f"  {info.key:<31} ", subsequent_indent=" " * 34))
-        if group.children:
-            say()
-
-
 class _RunCommand(click.Command):
     """Its help depends on whether an analysis is named."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         if {"--help", "-h"} & set(args) and (named := [word for word in args if word in ANALYSES]):
-            _print_settings(named[-1])
+            from app.cli.settings_help import settings_help
+
+            say(settings_help(named[-1]))
             ctx.exit()
         return super().parse_args(ctx, args)
 

@@ -3,7 +3,7 @@
 import types
 import typing
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, Literal, NamedTuple, TypeVar
 
@@ -35,8 +35,9 @@ def setting(
     path: bool = False,
     names: Mapping[str, str] | None = None,
 ) -> Any:
-    """Declare a setting. The form shows `main` ones and folds the rest; `empty` says what no value means.
+    """Declare a setting. `empty` says what no value means.
 
+    Up to six are `main`. Forms and help lead with those, outside any group, so their labels must stand alone.
     A `path` names files outside the campaign. `names` spell the choices that a capital letter would not make right.
     """
     extra: dict[str, Any] = {"unit": unit, "limits": limits, "main": main, "empty": empty, "path": path}
@@ -106,6 +107,18 @@ def describe(model: type[Settings], prefix: str = "") -> tuple[SettingInfo, ...]
 def leaves(infos: tuple[SettingInfo, ...]) -> Iterator[SettingInfo]:
     for info in infos:
         yield from leaves(info.children) if info.children else [info]
+
+
+def main_first(infos: tuple[SettingInfo, ...]) -> tuple[list[SettingInfo], list[SettingInfo]]:
+    """The main settings, also those within groups, and all else without them. If none is main, the plain ones lead."""
+    main = [one for info in infos if info.kind != "numbered groups" for one in leaves((info,)) if one.main]
+    main = main or [info for info in infos if not info.children]
+    rest = [
+        replace(info, children=tuple(one for one in leaves(info.children) if one not in main))
+        for info in infos
+        if info not in main
+    ]
+    return main, sorted(rest, key=lambda info: bool(info.children))
 
 
 @cache

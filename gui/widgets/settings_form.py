@@ -1,12 +1,14 @@
 """A form built from an analysis's settings: the few that matter, and the rest folded."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from typing import Any, cast
+from typing import Any
 
-from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QMenu, QStyle, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QMenu, QVBoxLayout, QWidget
 
-from core.analysis.settings import SettingInfo, Settings, as_text, describe, flatten
+from core.analysis.settings import SettingInfo, Settings, as_text, describe, flatten, main_first
 from core.errors import SettingsProblem
+from gui.theme import icon
 from gui.widgets.basics import (
     STRETCH,
     Fold,
@@ -24,7 +26,7 @@ from gui.widgets.basics import (
 
 
 def _any_changed(infos: Iterable[SettingInfo], values: Mapping[str, Any]) -> bool:
-    return any(as_text(values.get(info.name, info.default)) != as_text(info.default) for info in infos)
+    return any(as_text(values.get(info.key, info.default)) != as_text(info.default) for info in infos)
 
 
 def _put(editor: QWidget, value: Any) -> None:
@@ -42,8 +44,7 @@ class _Ticks(QMenu):
     def __init__(self, edit: QLineEdit) -> None:
         super().__init__(edit)
         self._edit, self.names = edit, list[str]()
-        arrow = edit.style().standardIcon(QStyle.StandardPixmap.SP_ArrowDown)
-        opener = edit.addAction(arrow, QLineEdit.ActionPosition.TrailingPosition)
+        opener = edit.addAction(icon("down"), QLineEdit.ActionPosition.TrailingPosition)
         opener.setToolTip("Choose from a list")
         opener.triggered.connect(self._open)
         self.triggered.connect(self._write)
@@ -67,9 +68,10 @@ class _Fields(QWidget):
 
     def __init__(self, infos: Iterable[SettingInfo], pickers: Iterable[str] = ()) -> None:
         super().__init__()
-        self.infos = {info.name: info for info in infos}
+        self.infos = {info.key: info for info in infos}
         self.editors: dict[str, QWidget] = {}
-        cells = grid(6, 4)
+        self._helpers: dict[str, QVBoxLayout] = {}
+        cells = self._cells = grid(6, 4)
         self.setLayout(cells)
         cells.setContentsMargins(0, 0, 0, 4)
         cells.setColumnStretch(0, 1)
@@ -86,8 +88,14 @@ class _Fields(QWidget):
                 editor.setFixedWidth(178)
             for place, widget in enumerate((text, editor) if wide else (text, editor, unit)):
                 widget.setToolTip(tip(f"{info.help} {limits}".strip()))
-                cells.addWidget(widget, index, place, 1, 2 if wide and place else 1)
+                cells.addWidget(widget, 2 * index, place, 1, 2 if wide and place else 1)
         self.set_values({})
+
+    def add_below(self, key: str, helper: QWidget) -> None:
+        if key not in self._helpers:
+            self._helpers[key] = column(spacing=3)
+            self._cells.addLayout(self._helpers[key], 2 * list(self.infos).index(key) + 1, 0, 1, 3)
+        self._helpers[key].insertWidget(0, helper)
 
     @staticmethod
     def _editor(info: SettingInfo) -> QWidget:
@@ -125,84 +133,81 @@ class _WhenShown(QWidget):
     def __init__(self, info: SettingInfo) -> None:
         super().__init__()
         self._info, self._values = info, dict[str, Any]()
-        self._group: _Group | None = None
+        self._fields: _Fields | None = None
 
-    def built(self) -> "_Group":
-        if self._group is None:
-            self._group = _Group(self._info.children, help=self._info.help)
-            self._group.set_values(self._values)
-            self.setLayout(column(self._group))
-        return self._group
+    def _built(self) -> _Fields:
+        if self._fields is None:
+            self._fields = _Fields(self._info.children)
+            self._fields.set_values(self._values)
+            help = [label(self._info.help, "quiet", wrap=True)] if self._info.help else []
+            self.setLayout(column(*help, self._fields, spacing=3))
+        return self._fields
 
     def setVisible(self, visible: bool) -> None:
         if visible:
-            self.built()
+            self._built()
         super().setVisible(visible)
 
+    def editor(self, key: str) -> QWidget | None:
+        return self._built().editors.get(key)
+
     def values(self) -> dict[str, Any]:
-        return self._group.values() if self._group else self._values
+        return self._fields.values() if self._fields else self._values
 
     def set_values(self, values: Mapping[str, Any]) -> bool:
-        self._values = dict(values)
-        return self._group.set_values(values) if self._group else _any_changed(self._info.children, values)
+        self._values = {info.key: values[info.key] for info in self._info.children if info.key in values}
+        return self._fields.set_values(values) if self._fields else _any_changed(self._info.children, values)
 
 
 class _Group(QWidget):
-    """The settings of one model: main ones, its groups, then the others."""
+    """The main settings, and under one fold the others and a fold for each group of them. Keys are dotted."""
 
-    def __init__(self, infos: tuple[SettingInfo, ...], pickers: Iterable[str] = (), help: str = "") -> None:
+    def __init__(
+        self, infos: tuple[SettingInfo, ...], pickers: Iterable[str] = (), more: str = "More settings"
+    ) -> None:
         super().__init__()
-        plain = [info for info in infos if not info.children]
-        main = [info for info in plain if info.main] or plain
-        self._main = _Fields(main, pickers)
-        self._groups: dict[str, tuple[Fold, _WhenShown | _NumberedGroups, SettingInfo]] = {}
-        self._others: tuple[Fold, _Fields] | None = None
-        layout = column(*([label(help, "quiet", wrap=True)] if help else []), self._main, spacing=3)
-        for info in infos:
+        main, rest = main_first(infos)
+        self.main, self._others = _Fields(main, pickers), _Fields([one for one in rest if not one.children], pickers)
+        self._groups: dict[str, tuple[Fold, _WhenShown | _NumberedGroups]] = {}
+        for info in rest:
             if info.children:
                 numbered = info.kind == "numbered groups"
                 group = _NumberedGroups(info) if numbered else _WhenShown(info)
-                self._groups[info.name] = (
-                    Fold("Typed for single rounds" if numbered else info.label, group),
-                    group,
-                    info,
-                )
-                layout.addWidget(self._groups[info.name][0])
-        if others := [info for info in plain if info not in main]:
-            fields = _Fields(others, pickers)
-            self._others = Fold("More settings" if self._groups else "More values", fields), fields
-            layout.addWidget(self._others[0])
-        self.setLayout(layout)
+                self._groups[info.key] = Fold("Typed for single rounds" if numbered else info.label, group), group
+        self._more = Fold(more, panel(column(self._others, *(fold for fold, _ in self._groups.values()), spacing=3)))
+        self.setLayout(column(self.main, self._more, spacing=3))
+        self._more.setVisible(bool(rest))
 
     def values(self) -> dict[str, Any]:
-        groups = {name: group.values() for name, (_, group, _) in self._groups.items()}
-        return self._main.values() | groups | (self._others[1].values() if self._others else {})
+        found = self.main.values() | self._others.values()
+        for _, group in self._groups.values():
+            found |= group.values()
+        return found
 
     def reveal(self, key: str) -> QWidget | None:
         """The editor of a setting, with its folds opened."""
-        name, _, rest = key.partition(".")
-        if name in self._groups:
-            fold, group, _ = self._groups[name]
-            fold.set_open(True)
-            return group.built().reveal(rest) if isinstance(group, _WhenShown) else group
-        if self._others and name in self._others[1].editors:
-            self._others[0].set_open(True)
-            return self._others[1].editors[name]
-        return self._main.editors.get(name)
+        if key in self.main.editors:
+            return self.main.editors[key]
+        self._more.set_open(True)
+        if (name := key.partition(".")[0]) not in self._groups:
+            return self._others.editors.get(key)
+        fold, group = self._groups[name]
+        fold.set_open(True)
+        return group.editor(key)
 
-    def set_values(self, values: Mapping[str, Any]) -> bool:
+    def set_values(self, values: Mapping[str, Any]) -> None:
         """Folds open where they hold a changed value, so that none is hidden."""
-        changed = [self._main.set_values(values)]
-        for name, (fold, group, info) in self._groups.items():
-            changed.append(group.set_values(values.get(name, {})))
-            fold.set_open(changed[-1] or info.main)
-        if self._others:
-            changed.append(self._others[1].set_values(values))
-            self._others[0].set_open(changed[-1])
-        return any(changed)
+        self.main.set_values(values)
+        changed = [self._others.set_values(values)]
+        for fold, group in self._groups.values():
+            changed.append(group.set_values(values))
+            fold.set_open(changed[-1])
+        self._more.set_open(any(changed))
 
 
 class _NumberedGroups(QWidget):
+    """A card for each number. Within a card, keys have N in its place."""
+
     def __init__(self, info: SettingInfo) -> None:
         super().__init__()
         self._info = info
@@ -212,7 +217,7 @@ class _NumberedGroups(QWidget):
         self.setLayout(column(label(info.help, "quiet", wrap=True), self._list, row(add, STRETCH), spacing=4))
 
     def _add(self, number: float | None = None) -> _Group:
-        edit, group = NumberEdit(number or len(self._entries) + 1), _Group(self._info.children)
+        edit, group = NumberEdit(number or len(self._entries) + 1), _Group(self._info.children, more="More values")
         edit.setFixedWidth(44)
         remove = button("Remove")
         card = panel(column(row(label(self._info.label), edit, STRETCH, remove), group, margin=6), "card")
@@ -226,18 +231,39 @@ class _NumberedGroups(QWidget):
         card.hide()
         card.deleteLater()
 
+    def _numbered(self, key: str) -> tuple[str, str]:
+        """The number in a key, and the key as a card has it."""
+        number, _, name = key.removeprefix(f"{self._info.key}.").partition(".")
+        return number, f"{self._info.key}.N.{name}"
+
+    def editor(self, key: str) -> QWidget | None:
+        number, in_card = self._numbered(key)
+        if not number.isdecimal():
+            return None
+        card = next((group for edit, group in self._entries.values() if edit.plain() == number), None)
+        return (card or self._add(int(number))).reveal(in_card)
+
     def values(self) -> dict[str, Any]:
         numbers = [edit.plain() for edit, _ in self._entries.values()]
         if not all(number.isdecimal() for number in numbers) or len(set(numbers)) < len(numbers):
             raise SettingsProblem(f"Each “{self._info.label}” needs a whole number of its own.")
-        return {edit.plain(): group.values() for edit, group in self._entries.values()}
+        return {
+            key.replace(".N.", f".{edit.plain()}."): value
+            for edit, group in self._entries.values()
+            for key, value in group.values().items()
+        }
 
     def set_values(self, values: Mapping[str, Any]) -> bool:
         for card in list(self._entries):
             self._remove(card)
-        for number, own in values.items():
+        by_number = defaultdict[str, dict[str, Any]](dict)
+        for key, value in values.items():
+            if key.startswith(f"{self._info.key}."):
+                number, in_card = self._numbered(key)
+                by_number[number][in_card] = value
+        for number, own in by_number.items():
             self._add(int(number)).set_values(own)
-        return bool(values)
+        return bool(by_number)
 
 
 class SettingsForm(QWidget):
@@ -251,9 +277,9 @@ class SettingsForm(QWidget):
         self.setLayout(layout)
         self.set_values({})
 
-    def add_helper(self, helper: QWidget) -> None:
-        """Below the main settings."""
-        cast(QVBoxLayout, self._group.layout()).insertWidget(1, helper)
+    def add_helper(self, helper: QWidget, below: str = "") -> None:
+        """Below the main setting that it fills in; by default, the last."""
+        self._group.main.add_below(below or list(self._group.main.infos)[-1], helper)
 
     def offer(self, key: str, names: Iterable[str]) -> None:
         if box := self.findChild(QComboBox, key):
@@ -262,10 +288,10 @@ class SettingsForm(QWidget):
             (edit.findChild(_Ticks) or _Ticks(edit)).names = list(names)
 
     def values(self) -> dict[str, Any]:
-        return flatten(self._group.values())
+        return self._group.values()
 
     def set_values(self, values: Mapping[str, Any]) -> None:
-        self._group.set_values(values)
+        self._group.set_values(flatten(values))
 
     def reveal(self, key: str) -> QWidget | None:
         return self._group.reveal(key)

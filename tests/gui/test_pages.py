@@ -163,7 +163,8 @@ def test_tab_goes_down_a_form_and_into_a_group_unfolded_later(user, demo):
     user.drop(demo)
     page = user.go("analyses")
     user.choose(page.choice, "emission-factors")
-    page.form.findChildren(Fold)[0].header.click()
+    for fold in page.form.findChildren(Fold)[:2]:
+        fold.header.click()
     user.wait()
     user.window.activateWindow()
     page.choice.setFocus()

@@ -35,7 +35,7 @@ class Site(Settings):
 
 
 class Instruments(Settings):
-    sonic: SonicName | None = setting(None, "Sonic", empty=_FROM_FILES, names=_SONICS)
+    sonic: SonicName | None = setting(None, "Sonic", main=True, empty=_FROM_FILES, names=_SONICS)
     firmware: str | None = setting(
         None,
         "Its firmware",
@@ -51,9 +51,10 @@ class Instruments(Settings):
         "°",
         (-360, 360),
         "From true north. For a CSAT3, where its head points; for a Gill, its north spar.",
+        main=True,
         empty=_FROM_FILES,
     )
-    analyser: AnalyserName | None = setting(None, "Analyser", empty=_FROM_FILES, names=_ANALYSERS)
+    analyser: AnalyserName | None = setting(None, "Analyser", main=True, empty=_FROM_FILES, names=_ANALYSERS)
     minor_analyser: Literal["closed-path", "open-path"] | None = setting(
         None,
         "Analyser of CH₄, N₂O and CO",
@@ -156,7 +157,7 @@ class EddySettings(Settings):
     )
     period: int = setting(30, "Averaging period", "min", (6, 240), main=True)
     rotation: Literal["double", "planar-fit"] = setting("double", "Rotation", main=True)
-    detrend: Literal["block", "linear"] = setting("block", "Detrending", main=True)
+    detrend: Literal["block", "linear"] = setting("block", "Detrending")
     site: Site = setting(Site(), "Site", help="Position, height and displacement are the tower's.")
     instruments: Instruments = setting(Instruments(), "Instruments", help="These go before a .ghg file's metadata.")
     reading: Reading = setting(Reading(), "Reading the files")

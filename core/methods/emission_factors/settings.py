@@ -36,7 +36,9 @@ class Filters(FluxFilters):
 
 
 class Traffic(Settings):
-    sector: str | None = setting(None, "Sector", empty="all but industry")
+    sector: str | None = setting(
+        None, "Sector for traffic", help="The name of one of the wind sectors.", main=True, empty="all but industry"
+    )
     first_hour: float = setting(7.0, "From", "h", _HOURS)
     last_hour: float = setting(10.0, "To", "h", _HOURS)
     weekday_ratio: tuple[float, ...] = setting((1.0,), "Survey ratio, weekdays", "", (0, 1000), _RATIOS)
@@ -56,7 +58,9 @@ class Traffic(Settings):
 
 
 class Industry(Settings):
-    sector: str | None = setting(None, "Sector", empty="no industry")
+    sector: str | None = setting(
+        None, "Sector with industry", help="The name of one of the wind sectors.", main=True, empty="no industry"
+    )
     sector_area: float | None = setting(None, "The sector's footprint", "km²", _AREA, empty="not known")
     site_area: float | None = setting(None, "The works", "km²", _AREA, empty="not known")
     traffic_ratio: float = setting(1.0, "Its traffic over the traffic sector's", "", (0, 100))
@@ -72,7 +76,7 @@ class Industry(Settings):
 
 
 class Heating(Settings):
-    threshold: float = setting(18.0, "Heating below", "°C", (-10, 30))
+    threshold: float = setting(18.0, "Heating below", "°C", (-10, 30), main=True)
     first_hour: float = setting(10.0, "From", "h", _HOURS)
     last_hour: float = setting(14.0, "To", "h", _HOURS)
     degree_days: float | None = setting(None, "Degree-days in a year", "°C d", (0, 20_000), empty="measured")
@@ -80,7 +84,7 @@ class Heating(Settings):
 
 class Budget(Settings):
     area: float | None = setting(
-        None, "Footprint area", "km²", _AREA, "Without it, the budget is per km².", empty="not known"
+        None, "Footprint area", "km²", _AREA, "Without it, the budget is per km².", main=True, empty="not known"
     )
     traffic: float | None = setting(None, "Mean traffic", "vehicles/h", (0, 1e6), empty="measured")
     road_area: float | None = setting(None, "Traffic counts for", "km²", _AREA, "The paper's way.", empty="all of it")

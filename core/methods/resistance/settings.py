@@ -18,21 +18,29 @@ _REPLACES = {
 }
 
 
-def _typed(name: str, main: bool = False, help: str = "") -> Any:
+def _typed(name: str, help: str = "") -> Any:
     variable = VARIABLES[name]
     return setting(
-        None, variable.label, variable.unit, (max(variable.low, -500), variable.high), help, main, "measured"
+        None, variable.label, variable.unit, (max(variable.low, -500), variable.high), help, empty="measured"
     )
 
 
 class TowerValues(Settings):
-    co2: float | None = setting(None, "CO₂, dry", "ppm", (100, 2000), main=True, empty="measured")
-    resistance: float | None = setting(
-        None, "Resistance", "s/m", (0.1, 5000), "r_H. Replaces the one from heat flux and longwave.", True, "computed"
+    co2: float | None = setting(
+        None, "Tower's CO₂, dry", "ppm", (100, 2000), "Replaces the measured one.", main=True, empty="measured"
     )
-    air_temperature: float | None = _typed("air_temperature", main=True)
-    air_pressure: float | None = _typed("air_pressure", main=True)
-    h2o: float | None = _typed("h2o", main=True, help="Per mole of moist air, as analysers show it.")
+    resistance: float | None = setting(
+        None,
+        "Tower's resistance",
+        "s/m",
+        (0.1, 5000),
+        "r_H. Replaces the one from heat flux and longwave.",
+        True,
+        "computed",
+    )
+    air_temperature: float | None = _typed("air_temperature")
+    air_pressure: float | None = _typed("air_pressure")
+    h2o: float | None = _typed("h2o", help="Per mole of moist air, as analysers show it.")
     sensible_heat_flux: float | None = _typed("sensible_heat_flux")
     longwave_out: float | None = _typed("longwave_out")
     longwave_in: float | None = _typed("longwave_in")
@@ -125,7 +133,7 @@ class ResistanceSettings(Settings):
         True,
         "automatic",
     )
-    tower: TowerValues = setting(TowerValues(), "Typed tower values", help="They replace measured ones.", main=True)
+    tower: TowerValues = setting(TowerValues(), "Typed tower values", help="They replace measured ones.")
     by_round: dict[int, TowerValues] = setting({}, "Typed for round", help="Tower values for one round alone.")
     land_cover: LandCover = setting(LandCover(), "Land cover", help="Around the tower. Gives the emissivity.")
     rules: Rules = setting(Rules(), "Validity rules", help="A round that breaks one is not mapped.")
