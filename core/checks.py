@@ -48,6 +48,8 @@ class Check(str):
 
     def to_json(self) -> dict[str, Any]:
         remedy = dict(vars(self.remedy)) if self.remedy else None
+        if remedy and remedy["seconds"] is None:
+            del remedy["seconds"]
         return {
             "code": self.code,
             "state": self.state,

@@ -19,6 +19,7 @@ class Remedy:
     value: Suggested = None
     platform: str = ""
     label: str = ""
+    seconds: float | None = None  # of a lag that is known
 
     @classmethod
     def setting(cls, key: str, value: Suggested = None) -> "Remedy":
@@ -51,6 +52,11 @@ class Remedy:
     def action(cls, name: Action, value: str | None = None, platform: str = "") -> "Remedy":
         """`value` is the kind of a `layer`, the analysis to `run`, the rule of a `filter`, or an edit's variable."""
         return cls("action", name, value, platform)
+
+    @classmethod
+    def lag(cls, variable: str, platform: str, seconds: float) -> "Remedy":
+        """The whole lag of that instrument, so that following it twice does no harm."""
+        return cls("action", "lag", variable, platform, f"set the lag to {seconds:g} s and run again", seconds)
 
 
 RUN_SURVEY = Remedy.action("run", "survey")  # it needs no setting, so the window runs it at once

@@ -49,7 +49,10 @@ def remark_on_columns(
         remarks.test(checks.NUMBERS, *[checks.UNITS] * bool(column.count))
         if column.not_numbers:
             cells = counted(column.not_numbers, "cell holds", "cells hold")
-            message = f"{source}: {cells} text in place of a number, which counts as missing."
+            message = (
+                f"{source}: {cells} text in place of a number, which counts as missing. If that text means "
+                "something, correct the file."
+            )
             state = _state(column.not_numbers, column.not_numbers + column.count)
             remarks.warn(checks.NUMBERS.check(state, message, values=[variable]))
         if variable == "relative_humidity" and column.unit in (None, "%") and 0 < (column.mean or 0) <= 1:
@@ -58,8 +61,15 @@ def remark_on_columns(
             remarks.warn(checks.UNITS.warn(message, remedy, [variable]))
         if variable in TRACE_GASES and (variable in mapped or "dry" in source.lower() or column.called_dry):
             remarks.test(checks.DRY_OR_WET)
-        elif variable in TRACE_GASES and format_name in (plain_table.FORMAT.name, "toa5", "netcdf", "icartt"):
-            message = f"{source} is taken as a dry mole fraction. If it is wet, say so."
+        elif variable in TRACE_GASES and format_name in (
+            plain_table.FORMAT.name,
+            "toa5",
+            "tob1",
+            "tob3",
+            "netcdf",
+            "icartt",
+        ):
+            message = f"{source} is taken as a dry mole fraction. If it is wet, say so: it then reads 1 to 3 % low."
             remedy = checks.map_remedy(source, f"{variable}_wet", f"read {source} as wet", height)
             remarks.warn(checks.DRY_OR_WET.warn(message, remedy, [variable]))
     if remarks.choices and not remarks.question:
@@ -71,20 +81,29 @@ def remark_on_rows(counts: RowCounts, columns: Columns, timeline: Timeline, rema
     state = _state(counts.read - counts.placed(timeline), counts.read)
     if timeline.unplaced:
         rows = counted(timeline.unplaced, "row")
-        message = f"Left out, in an hour that a clock change skipped or repeated: {rows}."
+        message = f"Left out, in an hour that a clock change skipped or repeated: {rows}. Say which hour they are from."
         remarks.warn(checks.TIME_STAMPS.check(state, message, Remedy.option("repeated-hour")))
     if counts.misdated:
         rows = counted(counts.misdated, "row")
-        message = f"Left out, dated in the future or by a clock that was not yet set: {rows}."
+        message = (
+            f"Left out, dated in the future or by a clock that was not yet set: {rows}. Set the logger's clock "
+            "before its next use."
+        )
         remarks.warn(checks.TIME_STAMPS.check(state, message))
     if counts.repeated and not remarks.question:
         rows = counted(max(counts.repeated.values()), "row repeats", "rows repeat")
         done = "The first value of each period is used." if timeline.marks else "All are kept."
-        message = f"{rows} an earlier row's time, in {listed(counts.repeated, most=4)}. {done}"
+        message = (
+            f"{rows} an earlier row's time, in {listed(counts.repeated, most=4)}. {done} Check whether two files "
+            "were joined."
+        )
         variables = [columns[source].variable or "" for source in counts.repeated]
         remarks.warn(checks.REPEATED_PERIOD.warn(message, values=variables))
     if 0 < counts.without_time < counts.read:
-        message = f"{counted(counts.without_time, 'row has', 'rows have')} no time, and cannot be used."
+        message = (
+            f"{counted(counts.without_time, 'row has', 'rows have')} no time, and cannot be used. If that is many, "
+            "check the time column and its format."
+        )
         remarks.warn(checks.TIME_STAMPS.check(state, message))
 
 
@@ -99,6 +118,10 @@ def on_flagged(flag: Flag, counts: Counter[str], every_column: Columns) -> Check
     ]
     state: State = "fail" if lost else "pass" if flag == Flag.CALM else "warn"
     variables = dict.fromkeys(one.variable or "" for one in columns)
+    if lost:
+        message += " That is most of them, so check the " + ("unit." if flag == Flag.IMPLAUSIBLE else "instrument.")
+    elif state == "warn":
+        message += " Analyses leave these out, and you need do nothing."
     if flag != Flag.IMPLAUSIBLE:
         return checks.FLAGGED.check(state, message, values=variables)
     remedy = checks.map_remedy(lost[0].source, f"{lost[0].variable}:UNIT", height=lost[0].height) if lost else None

@@ -79,7 +79,9 @@ def open_log(file: InputFile, options: ReadOptions, remarks: Remarks, progress: 
             remarks.sheets = [sheet, *others]
             remarks.test(checks.SHEET)
             if others and options.sheet is None:
-                unread = f"Sheet {sheet} is read, not {listed(others, 'or')}."
+                unread = (
+                    f"Sheet {sheet} is read, not {listed(others, 'or')}. If the log is on another sheet, choose that."
+                )
                 remarks.warn(checks.SHEET.warn(unread, Remedy.option("sheet")))
             return found
     elif not (text := Text(file, progress, remarks)).start.strip():

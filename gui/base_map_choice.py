@@ -50,6 +50,8 @@ class BaseMapChoice(QObject):
                 preferences().setValue(key, value)
             self.current = base_map
             self.changed.emit()
+            if base_map and base_map.problem:
+                session.message.emit(base_map.problem, True)
             done()
 
         session.read("Opening the base map", load, adopt, failed=failed)

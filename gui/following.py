@@ -26,7 +26,7 @@ def _platform_dialog(window: "MainWindow", remedy: Remedy) -> QWidget:
         dialog.name.setText(remedy.platform)
         dialog.kind.setCurrentIndex(max(dialog.kind.findData(remedy.value), 0))
         return dialog.name
-    field = dialog.numbers.get(remedy.name, dialog.numbers["latitude"])
+    field = dialog.reveal(remedy.name)
     if remedy.value is not None:
         field.setText(as_text(remedy.value))
     return field
@@ -38,6 +38,21 @@ def _details_dialog(window: "MainWindow", remedy: Remedy) -> QWidget:
     if remedy.value is not None:
         (dialog.country.setText if remedy.name == "country" else dialog.zone.setEditText)(str(remedy.value))
     return dialog.country if remedy.name == "country" else dialog.zone
+
+
+def _set_lag_and_run(window: "MainWindow", remedy: Remedy) -> None:
+    """The form holds the settings of the run whose check this is."""
+    from app.review.timing import set_lag
+
+    def run_again(done: str) -> None:
+        cast("AnalysesPage", window.page("analyses")).run_button.click()
+        window.session.tell(f"{done} Undo takes that back.")
+
+    window.session.change(
+        "Setting the lag",
+        lambda path, _: set_lag(path, remedy.platform, str(remedy.value), remedy.seconds, reason="a check offered it"),
+        run_again,
+    )
 
 
 def follow(window: "MainWindow", remedy: Remedy) -> None:
@@ -53,6 +68,8 @@ def follow(window: "MainWindow", remedy: Remedy) -> None:
     elif remedy.name == "salvage":
         if not window.session.must_stay():
             window.safekeeping.salvage(Path(str(remedy.value)))
+    elif remedy.seconds is not None:
+        _set_lag_and_run(window, remedy)
     elif remedy.name in commands:
         commands[remedy.name]()
     elif remedy.name in _PAGES:

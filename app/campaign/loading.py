@@ -15,6 +15,7 @@ from core.errors import CampaignProblem, MissingInput
 from core.maps.layers import SOURCE_AREAS, LineLayer
 from core.measurements.applied_edits import corrected
 from core.measurements.campaign import ASSUMED_ZONE, DERIVED, Platform, SeriesInfo, Source
+from core.measurements.edits import lag_of
 from core.measurements.platform_data import PlatformData, SeriesKey, Stamping
 from core.measurements.rounds import Round, find_rounds
 from core.measurements.series import Series, merge
@@ -86,7 +87,10 @@ def platform_data(
     keys = [(info.variable, info.height) for info in infos]
     stamping = {one.variable: _stamping(in_use[one.source_id]) for one in infos if one.variable in RADIATION}
     described = _described(platform, list(in_use.values()))
-    return PlatformData(described, keys, load, overview.rounds_of(platform), columns, stamping=stamping)
+    lags, of_source = dict[str, set[float]](), {one: lag_of(edits, one) for one in in_use}
+    for info in infos:
+        lags.setdefault(info.variable, set()).add(of_source[info.source_id])
+    return PlatformData(described, keys, load, overview.rounds_of(platform), columns, stamping=stamping, lags=lags)
 
 
 def read_source_areas(store: Store, overview: Overview, tower: str | None = None) -> list[LineLayer]:

@@ -40,6 +40,7 @@ def flags(remedy: Remedy) -> str:
         given = _typed(remedy.value, missing)
         words = ["fluxvan", name, "CAMPAIGN" * (name not in _WITHOUT_CAMPAIGN), "FILE" * (name == "import")]
         words += [before, shlex.quote(given), platform] if given else [platform]
+        words += [] if remedy.seconds is None else ["--seconds", _typed(remedy.seconds)]
     return " ".join(filter(None, words))
 
 

@@ -29,7 +29,7 @@ def _tell(sentences: list[str]) -> None:
 @click.option(
     "--unit",
     help="Of an inventory: t/yr, kg/m2/yr or umol/m2/s. Of people: people, people/ha or people/km2. Of heights: m, ft, "
-    "cm or automatic.",
+    "cm or automatic. Of the widths of streets: m, ft or automatic.",
 )
 @click.option("--crs", metavar="EPSG:CODE", help="Its coordinate system, if it states none or a wrong one.")
 @_around_option

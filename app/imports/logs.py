@@ -161,7 +161,10 @@ def _on_overlap(held: Holdings, source: Source) -> list[Check]:
         if other.id < source.id and shared:
             variables = sorted({variable for variable, _ in shared})
             names = listed([VARIABLES[variable].noun for variable in variables], most=4)
-            message = f"It overlaps {other.name} in {names}. Where both have data, the earlier import is used."
+            message = (
+                f"It overlaps {other.name} in {names}. Where both have data, the earlier import is used. "
+                "To use this one, leave the other out, or give each its own platform."
+            )
             found.append(checks.OVERLAP.warn(message, values=variables))
     return found or [checks.OVERLAP.passed()]
 

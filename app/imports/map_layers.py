@@ -71,14 +71,15 @@ def look_at_map(file: InputFile, crs: str | None = None, progress: Progress = no
     return describe_map(source_of_file(file, crs=crs))
 
 
-def _on_heights(source: MapSource, found: "Description") -> list[Check]:
+def _on_lengths(source: MapSource, found: "Description") -> list[Check]:
     from core.maps.heights import height_checks
     from core.maps.regridding import features_of, shape_levels, unit_of_heights
+    from core.maps.streets import width_checks
 
     choose = Remedy.option("unit", "ft")
     checks = [
         replace(one, remedy=choose) if one.is_raised and one.code == layer_checks.HEIGHT_UNIT.code else one
-        for one in height_checks([source])
+        for one in (*height_checks([source]), *width_checks([source]))
     ]
     if source.kind not in (BUILDING_HEIGHT, CANOPY):
         return checks
@@ -87,7 +88,10 @@ def _on_heights(source: MapSource, found: "Description") -> list[Check]:
     else:
         heights = shape_levels(source, features_of(source))
         typical = float(np.nansum(heights) / max(np.isfinite(heights).sum(), 1))
-    message = f"Its mean of {typical:.0f} is high for metres above the ground. Check the kind, and the unit."
+    message = (
+        f"The heights seem too large, at {typical:.0f} m on average. They may be in feet, or above sea level. Check "
+        "the unit and the kind."
+    )
     remedy = Remedy.option("kind", SURFACE) if source.is_raster else choose
     return [layer_checks.HEIGHTS.warn_if(typical > _TALL, message, remedy), *checks]
 
@@ -106,13 +110,14 @@ def _notes(source: MapSource, found: "Description", overview: Overview) -> list[
         notes.append(
             layer_checks.POSITION.warn_if(
                 not near,
-                f"It lies around {(south + north) / 2:.4f}, {(west + east) / 2:.4f}, far from "
+                f"The map is of no use to a tower: it lies around {(south + north) / 2:.4f}, "
+                f"{(west + east) / 2:.4f}, far from "
                 f"{listed(one.name for one in placed)}. Check the tower's position and the map's coordinate system.",
                 GIVE_CRS,
             )
         )
-    if source.kind in HEIGHT_KINDS:
-        notes += _on_heights(source, found)
+    if source.kind in (*HEIGHT_KINDS, STREETS):
+        notes += _on_lengths(source, found)
     if known := [
         f"{name} as {cover}"
         for name, cover in source.options.get("classes", {}).values()
@@ -122,7 +127,8 @@ def _notes(source: MapSource, found: "Description", overview: Overview) -> list[
     if classes := source.options.get("classes"):
         vague = {code: name for code, (name, cover) in classes.items() if cover == "other"}
         message = (
-            f"{listed(vague.values())}: no kind of cover is known. Say in the layer's classes what each counts as."
+            f"No kind of cover is known for {listed(vague.values())}, so that ground counts as no road, building or "
+            "plant. Say in the layer's classes what each counts as."
         )
         example = ",".join(f"{code}=NAME:COVER" for code in list(vague)[:2])
         notes.append(layer_checks.COVER_CLASSES.warn_if(vague, message, Remedy.option("classes", example)))

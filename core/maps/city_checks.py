@@ -44,10 +44,15 @@ def ground_checks(
     of_what: str,
     values: tuple[str, ...],
 ) -> list[Check]:
-    """`weights` say how much each cell counts, and `of_what` names their sum. Empty if nothing stands in."""
+    """`weights` say how much each cell counts, and `of_what` names their sum. Of the campaign's own maps, only the
+    unit of the streets' widths is checked.
+    """
+    from core.maps.streets import width_checks
+
+    widths = [replace(one, values=values) for one in width_checks(maps)]
     roles = {"land cover": stand_ins(maps, LAND_COVER), "roads": stand_ins(maps, STREETS)}
     if not (roles := {role: sources for role, sources in roles.items() if sources}) or not weights.any():
-        return []
+        return widths
     from core.maps.city_ground import UNTAGGED, city_on, covered
 
     city = city_on(next(iter(roles.values())), area)
@@ -69,7 +74,7 @@ def ground_checks(
             if known < _LEAST_KNOWN
             else CITY_COVER.passed(text)
         )
-    return [replace(one, values=values) for one in found]
+    return [*widths, *(replace(one, values=values) for one in found)]
 
 
 def heights_checks(maps: Sequence[MapSource], area: Area, where: str) -> list[Check]:

@@ -94,13 +94,11 @@ def describe_map(source: MapSource) -> Description:
 def settled_options(source: MapSource, found: Description) -> dict[str, Any]:
     """Its options, with the property that holds its values chosen and every class that it has named."""
     options, holds = dict(source.options), MAP_KINDS[source.kind].holds
-    if holds == "lines":
-        if source.is_raster:
-            raise ImportProblem(
-                f"{source.name} is a raster, but streets are lines. Add it as land cover, or choose GeoJSON.",
-                Remedy.option("kind", LAND_COVER),
-            )
-        return options
+    if holds == "lines" and source.is_raster:
+        raise ImportProblem(
+            f"{source.name} is a raster, but streets are lines. Add it as land cover, or choose GeoJSON.",
+            Remedy.option("kind", LAND_COVER),
+        )
     units = MAP_KINDS[source.kind].units
     if options.get("unit", FOUND_UNIT) == FOUND_UNIT and FOUND_UNIT in units:
         options.pop("unit", None)
@@ -113,6 +111,8 @@ def settled_options(source: MapSource, found: Description) -> dict[str, Any]:
             )
     elif "unit" in options:
         raise ImportProblem(f"A layer of {source.kind} has no choice of unit. Leave the unit out.")
+    if holds == "lines":
+        return options
     if not source.is_raster:
         features = features_of(source)
         if (holds != "count" or units[options["unit"]].per_area) and np.mean(

@@ -62,7 +62,7 @@ def inventory_kind(component: str) -> str:
 MAP_KINDS = {
     OPENSTREETMAP: MapKind("OpenStreetMap", "city"),
     LAND_COVER: MapKind("Land cover", "classes"),
-    STREETS: MapKind("Streets", "lines"),
+    STREETS: MapKind("Streets", "lines", units={name: _HEIGHTS[name] for name in (FOUND_UNIT, "m", "ft")}),
     SURFACE: MapKind("Surface: ground and buildings", "level", "above sea level", _HEIGHTS),
     TERRAIN: MapKind("Terrain: bare ground", "level", "above sea level", _HEIGHTS),
     BUILDING_HEIGHT: MapKind("Building height", "level", "above ground", _HEIGHTS),

@@ -5,14 +5,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from core.checks import Check
 from core.maps.area import Area
 from core.maps.city import City, tagged_length
 from core.maps.city_ground import city_on
 from core.maps.city_tags import is_underground
-from core.maps.features import Feature, number_in
+from core.maps.features import Feature, Features
+from core.maps.height_units import HeightUnit, height_unit, shape_height
+from core.maps.layer_checks import HEIGHT_UNIT
 from core.maps.regridding import features_of
 from core.maps.sources import STREETS, MapSource, of_kind
-from core.maps.stand_ins import stand_ins
+from core.maps.stand_ins import stand_ins, stands_in
+from core.remedies import Remedy
 
 # By OpenStreetMap's `highway`: a class of road, and a usual width of its carriageway [m].
 _HIGHWAYS = {
@@ -34,15 +38,40 @@ class Road(NamedTuple):
     traffic: float = 1.0  # as a share of what is usual for its class
 
 
+def _width_unit(source: MapSource, features: Features) -> HeightUnit:
+    """As for heights, but what comes from OpenStreetMap is in metres on any grid."""
+    return height_unit(source, features.crs.to_2d(), "m" if "highway" in features.fields else None)
+
+
+def width_checks(maps: Sequence[MapSource]) -> list[Check]:
+    """Of each layer of streets whose widths are not read as metres."""
+    found = []
+    for source in (one for one in of_kind(maps, STREETS) if not stands_in(one)):
+        unit = _width_unit(source, features := features_of(source))
+        if unit.metres != 1 and "width" in features.fields:
+            said = f"The street widths of {source.name} are read as {unit.name}"
+            doubt = (
+                f"{said}, as its grid is in feet. If they are metres, roads are 3.3 times too narrow. Add it again, "
+                "and say which they are."
+            )
+            found.append(
+                HEIGHT_UNIT.warn(doubt, Remedy.action("layer", STREETS))
+                if unit.origin == "implied"
+                else HEIGHT_UNIT.passed(f"{said}, as typed.")
+            )
+    return found
+
+
 def roads(sources: Sequence[MapSource], epsg: int) -> list[Road]:
     """Without footways, cycleways and tunnels."""
     found = []
     for source in sources:
-        for item in features_of(source).in_system(epsg).items:
+        unit = _width_unit(source, features := features_of(source))
+        for item in features.in_system(epsg).items:
             tag = item.properties.get(source.options.get("field") or "highway")
             known = _HIGHWAYS.get(str(tag).lower().removesuffix("_link")) if tag else _UNCLASSED
             if item.kind == "LineString" and known and item.properties.get("tunnel") != "yes":
-                width = number_in(item, "width")
+                width = shape_height(item, "width", unit)
                 found.append(Road(item.parts[0], known[0], width if 2 <= width <= 60 else known[1], item))
     return found
 

@@ -36,6 +36,7 @@ class PlatformData:
     _loaded: dict[SeriesKey, Series] = field(default_factory=dict)
     _good: dict[str, Series] = field(default_factory=dict)
     stamping: dict[str, Stamping] = field(default_factory=dict)  # by variable, where it is known
+    lags: dict[str, set[float]] = field(default_factory=dict)  # s, by variable: those of its sources, already applied
 
     def __post_init__(self) -> None:
         order = list(VARIABLES)

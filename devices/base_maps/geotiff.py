@@ -6,18 +6,19 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from pyproj import Geod, Transformer
 from rasterio.enums import ColorInterp, Resampling
 from rasterio.errors import RasterioError
 from rasterio.transform import from_bounds
 from rasterio.vrt import WarpedVRT
 
 from core.errors import ImportProblem
+from core.maps.base_map import too_coarse
 from core.maps.opening import open_geotiff
 from devices.base_maps.base_map import Bounds, Picture
 
 
 class GeoTiffMap:
-    attribution = problem = ""
     is_online = False
 
     def __init__(self, path: Path) -> None:
@@ -26,6 +27,10 @@ class GeoTiffMap:
             if raster.crs is None:
                 raise ImportProblem(f"{path.name} states no projection. Assign one in your GIS and save it again.")
             self.attribution = raster.tags().get("TIFFTAG_COPYRIGHT", "")[:200]
+            row, column = raster.height // 2, raster.width // 2
+            x, y = raster.xy([row, row + 1], [column, column])
+            longitudes, latitudes = Transformer.from_crs(raster.crs.to_wkt(), 4326, always_xy=True).transform(x, y)
+            self.problem = too_coarse(Geod(ellps="WGS84").line_length(longitudes, latitudes))
             self._bands = [1, 2, 3] if raster.count >= 3 else [1]
             self._palette = None
             if raster.colorinterp[0] == ColorInterp.palette:

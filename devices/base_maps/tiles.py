@@ -9,6 +9,7 @@ from typing import Protocol
 import numpy as np
 from PIL import Image
 
+from core.maps.base_map import too_coarse
 from core.maps.projection import transform
 from devices.base_maps.base_map import Bounds, Picture
 from devices.base_maps.online import OnlineTiles
@@ -32,7 +33,8 @@ class TiledMap:
 
     @property
     def problem(self) -> str:
-        return getattr(self._source, "problem", "")  # a file has none
+        """A pixel's size is that at the equator, and so at most twice that in any city."""
+        return getattr(self._source, "problem", "") or too_coarse(_WORLD / _TILE / 2 ** self._source.zooms[-1])
 
     @property
     def is_online(self) -> bool:

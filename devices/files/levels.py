@@ -188,7 +188,11 @@ class Levels:
             return _Verdict(dropped=True, left_out="" if short else doubt(column) or "")
         if variable.name == "precipitation" and _only_grows(column, values) and (short or len(values) > 7):
             total = checks.map_remedy(column.source, "rain_total", f"read {column.source} as a running total")
-            return _Verdict(left_out=checks.UNREAD.warn(f"{column.source} only grows, as a running total does.", total))
+            return _Verdict(
+                left_out=checks.UNREAD.warn(
+                    f"{column.source} only grows, as a running total does. If it is one, say so.", total
+                )
+            )
         stated = bool(column.unit and (known := find_unit(column.unit)) and known.symbol)
         if stated or variable.name not in LEVELS:
             return _Verdict(dropped=short and not _fits(values, unit, variable, rarely=True))
@@ -271,10 +275,16 @@ def _on_meaning(column: Column, log: Log) -> Iterable[Check]:
     source, variable = column.source, VARIABLES[column.variable]
     remedy = checks.map_remedy(source, "ignore", f"leave {source} out")
     if column.naming.net_exchange:
-        net = f"{source} is read as the CO₂ flux. Net exchange usually includes storage."
+        net = (
+            f"{source} is read as the CO₂ flux. Net exchange usually includes storage, so import the plain flux if "
+            "you have it."
+        )
         yield checks.MEANING.warn(net, values=[variable.name])
     if column.naming.filled and not _filling_of(column, log) and column.unit != "°F":
-        filled = f"{source} seems to be gap-filled, and nothing tells which of its values were measured."
+        filled = (
+            f"{source} seems to be gap-filled, and nothing tells which of its values were measured. "
+            "Import the unfilled column if you have it."
+        )
         if variable.name == "air_temperature" and not column.unit:
             filled = f"{source} is read as gap-filled and in °C. If the F stands for Fahrenheit, say so."
             remedy = checks.map_remedy(source, "air_temperature:°F", f"read {source} in °F", column.height)
@@ -283,4 +293,6 @@ def _on_meaning(column: Column, log: Log) -> Iterable[Check]:
         unit = (unit_of(column) or variable.measure).symbol
         read = f"{source} is read as {variable.noun}{f' in {unit}' * bool(unit)}."
         unsure = variable.group == "weather" and not column.unit
-        yield checks.MEANING.check("warn" if unsure else "pass", read, remedy, [variable.name])
+        yield checks.MEANING.check(
+            "warn" if unsure else "pass", read + " If it is not, say what it holds." * unsure, remedy, [variable.name]
+        )

@@ -97,7 +97,10 @@ class Positions:
         for column in found.values() if self._minutes else ():
             degrees = np.trunc(column.values / 100)
             column.values = degrees + (column.values - 100 * degrees) / 60
-            message = "Positions are read as degrees and minutes run together, as a receiver sends them."
+            message = (
+                "Positions are read as degrees and minutes run together, as a receiver sends them. Check the "
+                "track on a map."
+            )
             self._remarks.warn(checks.UNITS.warn(message, values=list(_SIDES)))
         if (east := found.get("longitude")) and (beyond := (east.values > 180) & (east.values <= 360)).any():
             east.values = np.where(beyond, east.values - 360, east.values)

@@ -123,7 +123,11 @@ class Timeline:
         self.remarks.test(checks.TIME_ZONE)
         if log.zone is not None:
             if given is not None and zone_name(given) != zone_name(log.zone):
-                overruled = f"The file states its own time zone, so {zone_name(given)} is not applied to it."
+                overruled = (
+                    f"The file states its own time zone, so {zone_name(given)} is not applied to it. If its "
+                    "clock was wrong, "
+                    "correct that under Review."
+                )
                 self.remarks.warn(checks.TIME_ZONE.warn(overruled))
             return log.zone
         zone = given or self.fallback
@@ -133,7 +137,10 @@ class Timeline:
             return None
         if given is None:
             self.used_fallback = True
-            self._doubt_zone(f"The file states no time zone, so the campaign's is assumed: {zone_name(zone)}.")
+            self._doubt_zone(
+                f"The file states no time zone, so the campaign's is assumed: {zone_name(zone)}. "
+                "If the logger kept another, such as UTC, choose that."
+            )
         if log.standard_time and not self.options.summer_time and (fixed := standard_time(zone, year)) != zone:
             self._doubt_zone(f"{checks.STANDARD_TIME} ({zone_name(fixed)}).")
             return fixed
@@ -155,7 +162,10 @@ class Timeline:
             self._doubt_stamp("Each stamp is assumed to mark the start of its counting period.")
         elif self.marks is None and fluxes and not 0 < self.period < _SLOW:
             self.marks = "end"
-            self._doubt_stamp("Fluxes are averages, and each stamp is assumed to mark its period's end.")
+            self._doubt_stamp(
+                "Fluxes are averages, and each stamp is assumed to mark its period's end. "
+                "If it does not, say what it marks."
+            )
         elif self.marks is None and self.period >= _SLOW and not log.instants:
             self._doubt_stamp("The rows are taken as instants. If they are averages, say what a stamp marks.")
         elif not (self.marks or log.instants) and self.period == MINUTE and len(written) > 5 * len(np.unique(written)):
@@ -168,7 +178,10 @@ class Timeline:
         elif self.marks and (not self.period or (log.marks and fluxes and self.period > 2 * HOUR)):
             self.period = _USUAL_PERIOD
             self.remarks.warn(
-                checks.AVERAGING.warn("The stamps do not show how long a period is; 30 minutes are assumed.")
+                checks.AVERAGING.warn(
+                    "The stamps do not show how long a period is; 30 minutes are assumed. "
+                    "If that is wrong, give the file columns for the start and the end."
+                )
             )
 
     def place(self, log: Log, rows: np.ndarray) -> tuple[Times, Times, Times | None]:
@@ -197,7 +210,10 @@ class Timeline:
         if len(times):
             self.remarks.test(checks.TIME_ORDER)
             if np.any(np.diff(times, prepend=max(self._latest, times[0])) < -2 * SECOND):
-                back = "Time runs backwards in places: the clock jumped, or the rows are not in order."
+                back = (
+                    "Time runs backwards in places: the clock jumped, or the rows are not in order. "
+                    "Look at the traces under Review, and flag any stretch that lies over another."
+                )
                 self.remarks.warn(checks.TIME_ORDER.warn(back))
             self._latest = times[-1]
         if starts is not None:

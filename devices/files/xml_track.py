@@ -92,7 +92,7 @@ def feed(text: Text, target: Points, remarks: Remarks) -> Iterator[None]:
         if not any_points and not any(target.points):
             problem = f"{text.name} is not well-formed {target.kind} ({error}). Export the track again."
             raise ImportProblem(problem) from None
-        cut = f"The file is cut off or damaged ({error}); only the points before that place are read."
+        cut = f"The file is cut off or damaged ({error}); only the points before that place are read. Copy it again."
         remarks.warn(checks.CUT_SHORT.warn(cut))
     remarks.test(checks.CUT_SHORT)
     if not any_points and not any(target.points):

@@ -94,7 +94,10 @@ def interpret(log: Log, remarks: Remarks) -> None:
         for column in rivals:
             column.variable = variable if column is best else None
         if best.source.upper().startswith("NEE"):
-            net = f"{best.source} is read as the CO₂ flux. It includes storage, and is filtered by u*."
+            net = (
+                f"{best.source} is read as the CO₂ flux. It includes storage, and is filtered by u*. "
+                "Import a file with FC if you want the measured flux."
+            )
             remarks.warn(checks.MEANING.warn(net, values=[variable]))
         elif variable == "co2_flux":
             remarks.test(checks.MEANING)

@@ -98,7 +98,9 @@ def _one_station(logs: Iterator[Log], name: str, options: ReadOptions, remarks: 
         stations = np.char.upper(column.texts().astype(str)) if column else np.full(len(log.stamps), "")
         seen |= dict.fromkeys(stations.tolist())
         if options.timezone is None:
-            assumed = "Its stamps are taken as UTC, the archive's default."
+            assumed = (
+                "Its stamps are taken as UTC, the archive's default. If you asked it for another zone, choose that."
+            )
             remarks.warn(checks.TIME_ZONE.warn(assumed, Remedy.option("timezone")))
             log = replace(log, zone=UTC)
         if wanted:

@@ -52,7 +52,8 @@ def _read(text: Text, options: ReadOptions, remarks: Remarks) -> Iterator[Log]:
     if faults:
         remarks.warn(
             checks.INSTRUMENT.warn(
-                f"The anemometer reports a fault in {counted(faults, 'row')}, whose wind counts as missing."
+                f"The anemometer reports a fault in {counted(faults, 'row')}, whose wind counts as missing. "
+                "If that is many, look for dirt, ice or water on it."
             )
         )
 

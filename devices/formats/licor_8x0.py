@@ -50,7 +50,10 @@ def _interpret(log: Log, remarks: Remarks) -> None:
     if cell is not None and (cell > WARM_CELL).any():
         log.flag_gases(cell <= WARM_CELL, Flag.WARM_UP)
     elif cell is not None and (cell <= WARM_CELL).any():
-        cold = f"The cell stays below {WARM_CELL} °C: the analyser had not warmed up, or its heater was off."
+        cold = (
+            f"The cell stays below {WARM_CELL} °C: the analyser had not warmed up, or its heater was off. "
+            "Its readings may drift, so check them against a reference gas."
+        )
         remarks.warn(checks.INSTRUMENT.warn(cold))
 
 

@@ -191,7 +191,7 @@ class _Reader:
         resolution = float(np.spacing(np.float32(largest))) if one.kind.str[1:] == "f4" else 0
         stamps = (_scale(one) or self.scale).stamps(counts, resolution)
         if resolution * self.scale.unit > SECOND and one is self.time and len(np.unique(stamps)) < stamps.size:
-            coarse = "Its times are stored with too few figures to tell its rows apart."
+            coarse = "Its times are stored with too few figures to tell its rows apart. Ask its author for finer times."
             self.remarks.warn(checks.TIME_STAMPS.warn(coarse))
         return stamps
 

@@ -124,7 +124,12 @@ def _read(text: Text, options: ReadOptions, remarks: Remarks) -> Iterator[Log]:
         spare = counted(fixes.crowded_out, "weather report")
         remarks.note(checks.TIME_STAMPS, f"Each fix takes one weather report. Left out, between fixes: {spare}.")
     if without_fix:
-        remarks.warn(checks.INSTRUMENT.warn(f"The receiver had no fix in {counted(without_fix, 'row')}."))
+        remarks.warn(
+            checks.INSTRUMENT.warn(
+                f"The receiver had no fix in {counted(without_fix, 'row')}. "
+                "Readings of that time get no place. If it is long, give the aerial a clear sky."
+            )
+        )
 
 
 FORMAT = TextFormat("nmea", "NMEA track", _recognise, _read)

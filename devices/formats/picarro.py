@@ -104,7 +104,7 @@ def _interpret(log: Log, remarks: Remarks) -> None:
         remarks.warn(
             checks.DRY_OR_WET.warn(
                 "There is no CO2_dry column. Analyses convert CO2 by dilution alone, which stays up to 1 % below "
-                "Picarro's own water correction."
+                "Picarro's own water correction. Export the log with that column if you can."
             )
         )
 

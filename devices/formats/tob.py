@@ -108,7 +108,9 @@ def _pieces(stream: BinaryIO, size: int, remarks: Remarks) -> Iterator[bytes]:
     remarks.test(checks.CUT_SHORT)
     while data := stream.read(max(_BATCH // size, 1) * size):
         if len(data) % size:
-            remarks.warn(checks.CUT_SHORT.warn("The file stops in the middle of a record, which is left out."))
+            remarks.warn(
+                checks.CUT_SHORT.warn("The file stops in the middle of a record, which is left out. The rest is sound.")
+            )
         yield data[: len(data) // size * size]
 
 
@@ -174,7 +176,11 @@ def _tob3(name: str, stream: BinaryIO, remarks: Remarks) -> Iterator[Log]:
         yield table.log(records[order], times[order], numbers[order])
     remarks.test(checks.FRAMES)
     if among_good:
-        remarks.warn(checks.FRAMES.warn(f"Left out, as damaged: {counted(among_good, 'frame')} among the good ones."))
+        remarks.warn(
+            checks.FRAMES.warn(
+                f"Left out, as damaged: {counted(among_good, 'frame')} among the good ones. Check the logger's card."
+            )
+        )
 
 
 def _read(text: Text, options: ReadOptions, remarks: Remarks) -> Iterator[Log]:

@@ -118,7 +118,12 @@ def _note_sum(chosen: list[str], incomplete: int, remarks: Remarks) -> None:
     if len(chosen) > 1:
         remarks.note(checks.COUNTER_SUM, f"Traffic is the sum of {listed(chosen, most=6)}.")
     if len(chosen) > 1 and incomplete:
-        remarks.warn(checks.COUNTER_SUM.warn(f"{incomplete:,} periods lack one of these counters, and so have no sum."))
+        remarks.warn(
+            checks.COUNTER_SUM.warn(
+                f"{incomplete:,} periods lack one of these counters, and so have no sum. "
+                "If that is too many, choose fewer counters."
+            )
+        )
 
 
 def _from_columns(log: Log, name: str, options: ReadOptions, remarks: Remarks) -> Log:

@@ -48,7 +48,10 @@ def _read(text: Text, options: ReadOptions, remarks: Remarks) -> Iterator[Log]:
     if invalid:
         counts = listed(f"{count:,} of {code}" for code, count in invalid.items())
         remarks.warn(
-            checks.INSTRUMENT.warn(f"The sensor marked values as invalid (#), which count as missing: {counts}.")
+            checks.INSTRUMENT.warn(
+                f"The sensor marked values as invalid (#), which count as missing: {counts}. "
+                "If that is many, check the sensor."
+            )
         )
 
 

@@ -179,7 +179,10 @@ class Stations:
             self._ask(mixed[0])
         elif not self._wanted and (named := [source for source in several if _is_named(source)]):
             self._remarks.choices = labels = list(self._seen[named[0]].rows)
-            in_turn = f"{named[0]} holds {listed(labels, most=6)}, one after another. They are read as one series."
+            in_turn = (
+                f"{named[0]} holds {listed(labels, most=6)}, one after another. They are read as one series. "
+                "If they are different places, choose one."
+            )
             self._remarks.warn(checks.ONE_SERIES.warn(in_turn, Remedy.option("station")))
         return None
 

@@ -116,7 +116,9 @@ def _disagreement(name: str, best: _Tried, others: Sequence[_Tried]) -> str:
                 *(Remedy.option("time", one.title, label=f"go by {one.title}") for one in (best, other)),
             )
         use = Remedy.option("time", other.title, label=f"go by {other.title}")
-        return checks.CLOCKS.warn(f"{apart}. The rows are timed by {best.title}.", use)
+        return checks.CLOCKS.warn(
+            f"{apart}. The rows are timed by {best.title}. If that clock is the wrong one, choose the other.", use
+        )
     return ""
 
 

@@ -21,10 +21,9 @@ class FormDialog(QDialog):
         self.confirm.setDefault(True)
         self.working = False
 
-    def set_content(self, content: QLayout) -> None:
-        self.setLayout(
-            column((content, 1), self.problem, row(STRETCH, self.cancel, self.confirm), margin=16, spacing=12)
-        )
+    def set_content(self, content: QLayout, *more_buttons: QWidget) -> None:
+        buttons = row(STRETCH, self.cancel, self.confirm, *more_buttons)
+        self.setLayout(column((content, 1), self.problem, buttons, margin=16, spacing=12))
 
     def submit(self) -> None:
         """Start the work, and have it end in `succeed` or `fail`."""

@@ -10,7 +10,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QComboBox, QHeaderView, QLineEdit, QProgressBar, QTreeWidgetItem, QWidget
 
-from app.analysing.suggesting import after_import
+from app.analysing.suggesting import after_import, will_suit_a_survey
 from app.campaign.overview import Overview
 from app.imports.left_out import LeftOut, left_out
 from app.imports.logs import ImportRequest, Outcome, earlier_import, import_files, likely_platform_kind, stored_logs
@@ -20,7 +20,8 @@ from core.measurements.campaign import PLATFORM_KINDS, PlatformKind, Source
 from core.progress import Progress
 from core.quantities.as_text import counted, listed
 from core.quantities.times import readable
-from core.remedies import Remedy
+from core.quantities.variables import VARIABLES
+from core.remedies import RUN_SURVEY, Remedy
 from devices import checks
 from devices.files.gathering import gather
 from devices.files.input_file import InputFile
@@ -34,7 +35,7 @@ from gui.dialogs.read_options import ReadOptionsPanel
 from gui.dialogs.remembered_choices import recall, remember
 from gui.session import Session
 from gui.theme import theme
-from gui.widgets.basics import NumberEdit, column, combo, item_tree, label, panel, row, split, tip
+from gui.widgets.basics import NumberEdit, button, column, combo, item_tree, label, panel, restyle, row, split, tip
 
 _USUAL_NAMES: dict[PlatformKind, str] = {"mobile": "van", "tower": "tower", "station": "station"}
 _SKIP = ""
@@ -88,6 +89,13 @@ def _inspect(candidate: Candidate, options: ReadOptions, overview: Overview, pro
     return reading
 
 
+def _is_track(candidate: Candidate) -> bool:
+    """It holds nothing that comes through an inlet."""
+    columns = candidate.reading.columns.values() if candidate.reading else ()
+    groups = {VARIABLES[one.variable].group for one in columns if one.variable}
+    return "position" in groups and groups <= {"position", "instrument"}
+
+
 def _fit(remedy: Remedy, candidate: Candidate) -> tuple[bool, int]:
     """A remedy is likeliest to be about a file with the column that it names, or else with columns to spare."""
     columns = candidate.reading.columns if candidate.reading else {}
@@ -121,7 +129,7 @@ class ImportDialog(FormDialog):
         self._bar.hide()
         saved = [(one.name, one.name) for one in session.overview.profiles]
         self.profile = combo([("None", ""), *saved], name="Profile")
-        self.profile.setEnabled(bool(saved))
+        chooser = panel(row(label("Profile", "quiet"), self.profile))
         self.profile.setToolTip(tip("Choices that were saved in this campaign."))
         self.profile.activated.connect(self._profile_chosen)
         self.save_as = QLineEdit(placeholderText="optional", maxLength=60)
@@ -129,9 +137,14 @@ class ImportDialog(FormDialog):
         self.save_as.setToolTip(tip("The import keeps these choices in the campaign, for you and your partners."))
         self.save_as.setFixedWidth(130)
         self.save_as.textEdited.connect(lambda name: setattr(self._selected(), "save_as", name.strip()))
-        top = row((self._heading, 1), label("Profile", "quiet"), self.profile, label("Save as", "quiet"), self.save_as)
-        lower = panel(column(top, (self.panel, 1)))
-        self.set_content(column((split((self.files, 2), (lower, 5), vertical=True), 1), self._bar))
+        saver = panel(row(label("Save these choices as", "quiet"), self.save_as))
+        lower = panel(column(row((self._heading, 1), chooser, saver), (self.panel, 1)))
+        chooser.setVisible(bool(saved))
+        saver.hide()
+        self.panel.more.toggled.connect(saver.setVisible)
+        self.map_button, self._then_map = button("Import and map", self._import_and_map, "primary"), False
+        self.map_button.setToolTip(tip("Imports the drive and runs a street survey, which finds plumes and leaks."))
+        self.set_content(column((split((self.files, 2), (lower, 5), vertical=True), 1), self._bar), self.map_button)
         self.resize(min(1080, parent.width() - 40), min(660, parent.height() - 40))
 
         platforms = session.overview.platforms
@@ -182,6 +195,9 @@ class ImportDialog(FormDialog):
             text = f"{TITLES[outcome.format]}, {counted(outcome.rows, 'row')}, {span}"
             if candidate.left_out:
                 text = f"! Leaves out {listed((one.column for one in candidate.left_out), most=2)}. {text}"
+        can_lag = not _is_track(candidate)
+        candidate.lag.setEnabled(can_lag)
+        candidate.lag.setPlaceholderText("0" * can_lag)
         candidate.item.setText(_CONTENT, text)
         candidate.item.setToolTip(_CONTENT, tip(text))
         usual = theme.colours.notice if candidate.left_out else theme.colours.text
@@ -251,6 +267,22 @@ class ImportDialog(FormDialog):
         wanted = self._wanted()
         self.confirm.setText(f"Import {counted(len(wanted), 'file')}")
         self.confirm.setEnabled(bool(wanted) and not self.working and not any(one.pending for one in wanted))
+        kinds = {one.name: one.kind for one in self.session.overview.platforms} | self._new
+        coming = {
+            (kinds.get(one.platform.currentData(), ""), column.variable)
+            for one in wanted
+            for column in (one.reading.columns.values() if one.reading else ())
+            if column.variable and column.count
+        }
+        is_drive = will_suit_a_survey(self.session.overview, coming)
+        self.map_button.setVisible(is_drive)
+        self.map_button.setEnabled(self.confirm.isEnabled())
+        (self.map_button if is_drive else self.confirm).setDefault(True)
+        restyle(self.confirm, "role", "" if is_drive else "primary")
+
+    def _import_and_map(self) -> None:
+        self._then_map = True
+        self.confirm.click()
 
     def _show_progress(self, fraction: float, message: str) -> None:
         self._bar.setVisible(self.working)
@@ -258,6 +290,7 @@ class ImportDialog(FormDialog):
 
     def submit(self) -> None:
         requests = []
+        self._update_button()
         for one in self._wanted():
             if one.problem:
                 self.files.setCurrentItem(one.item)
@@ -295,19 +328,20 @@ class ImportDialog(FormDialog):
         lacking = (
             f" Left out, though an analysis may need it: {listed(needed, most=4)}. Import the file again to add it."
         )
-        offer = after_import(self.session.overview)
-        then = (
-            "A street survey maps this drive without a tower."
-            if offer
-            else "See the traces under Review, or run an analysis."
-        )
+        urgent = (checks.SHARED_TIME.code, checks.EDITS_KEPT.code)
+        grave = [
+            f"{one.source.name}: {check}" for one, check in raised if check.state == "fail" or check.code in urgent
+        ]
+        offer, then = after_import(self.session.overview), "See the traces under Review, or run an analysis."
+        if self._then_map and not grave:
+            self.session.follow(RUN_SURVEY)
+            offer, then = None, ""
+        elif offer:
+            then = "A street survey maps this drive without a tower."
         self.session.tell(
             f"Imported {counted(new, 'file')}.{known}{overlap}{lost * bool(unread)}{lacking * bool(needed)} {then}"
         )
-        urgent = (checks.SHARED_TIME.code, checks.EDITS_KEPT.code)
-        if grave := [
-            f"{one.source.name}: {check}" for one, check in raised if check.state == "fail" or check.code in urgent
-        ]:
+        if grave:
             self.session.message.emit(" ".join(grave[:3]), True)
         elif offer:
             self.session.remedies_offered.emit([offer])
@@ -316,6 +350,8 @@ class ImportDialog(FormDialog):
     def fail(self, error: BaseException) -> None:
         self._bar.hide()
         super().fail(error)
+        self._then_map = False
+        self._update_button()
 
     def reject(self) -> None:
         if self.working:

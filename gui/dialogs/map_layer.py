@@ -60,7 +60,8 @@ class MapLayerDialog(RemedyDialog):
         self._form.addRow("It holds", self.kind)
         self._form.addRow("In the property", self.field)
         self.unit, self._first_unit = combo(), options.get("unit")
-        self._form.addRow("As", self.unit)
+        self._unit_title = label("As")
+        self._form.addRow(self._unit_title, self.unit)
         self._form.addRow("Coordinate system", self.crs)
         heading = row(label("Classes", "heading"), STRETCH, button("Names from a table…", self._load_names))
         self._table = panel(column(heading, (scrolling(panel(column(self._rows, STRETCH))), 1)))
@@ -106,7 +107,9 @@ class MapLayerDialog(RemedyDialog):
             [(one.title, name) for name, one in MAP_KINDS[self.kind.currentData()].units.items()],
             self._first_unit,
         )
-        self._form.setRowVisible(self.unit, self.unit.count() > 0)
+        has_widths = self._found is not None and "width" in self._found.codes
+        self._form.setRowVisible(self.unit, has_widths if holds == "lines" else self.unit.count() > 0)
+        self._unit_title.setText("Widths in" if holds == "lines" else "As")
         self._form.setRowVisible(self.field, self.field.count() > 0 and holds != "lines")
         codes = self._found.codes.get(self.field.currentData() or "") if self._found and holds == "classes" else None
         self._table.setVisible(bool(codes))

@@ -9,7 +9,8 @@ from core.errors import FluxvanError
 from core.measurements.campaign import Platform
 from gui.dialogs.form_dialog import FormDialog
 from gui.session import Session
-from gui.widgets.basics import NumberEdit, combo
+from gui.theme import icon
+from gui.widgets.basics import NumberEdit, button, combo
 
 _KINDS = (
     ("Mobile: a van or a bicycle", "mobile"),
@@ -23,6 +24,8 @@ _NUMBERS = {
     "displacement": ("Displacement", "m", ("tower",)),
     "roughness": ("Roughness length", "m", ("tower", "station")),
 }
+_FURTHER = "displacement", "roughness"
+_PURPOSES = {"mobile": "of the inlet above the road", "tower": "for footprints", "station": "optional"}
 
 
 class PlatformDialog(FormDialog):
@@ -35,18 +38,32 @@ class PlatformDialog(FormDialog):
         self._form = QFormLayout(verticalSpacing=8)
         self._form.addRow("Name", self.name)
         self._form.addRow("Kind", self.kind)
+        self.more = button("More settings", role="fold", name="more_settings")
+        self.more.setCheckable(True)
+        self.more.setChecked(any(self.numbers[name].text() for name in _FURTHER))
         for name, (text, unit, _) in _NUMBERS.items():
+            if name == _FURTHER[0]:
+                self._form.addRow(self.more)
             self._form.addRow(f"{text} ({unit})", self.numbers[name])
+        self.more.toggled.connect(self._enable_numbers)
         self.set_content(self._form)
         self.kind.currentIndexChanged.connect(self._enable_numbers)
         self._enable_numbers()
 
     def _enable_numbers(self) -> None:
+        kind, more = self.kind.currentData(), self.more.isChecked()
         for name, (_, _, kinds) in _NUMBERS.items():
-            self.numbers[name].setEnabled(self.kind.currentData() in kinds)
-            self.numbers[name].setPlaceholderText(
-                "for footprints" if self.kind.currentData() == "tower" else "optional"
-            )
+            self.numbers[name].setEnabled(kind in kinds)
+            self.numbers[name].setPlaceholderText(_PURPOSES[kind])
+            self._form.setRowVisible(self.numbers[name], kind in kinds and (more or name not in _FURTHER))
+        self._form.setRowVisible(self.more, kind != "mobile")
+        self.more.setIcon(icon("down" if more else "right"))
+        self.adjustSize()
+
+    def reveal(self, name: str) -> NumberEdit:
+        """The field of that name, or else the position's first."""
+        self.more.setChecked(self.more.isChecked() or name in _FURTHER)
+        return self.numbers.get(name, self.numbers["latitude"])
 
     def submit(self) -> None:
         typed = self.name.text().strip()

@@ -24,6 +24,7 @@ from gui.dialogs.column_plot import ColumnPlot
 from gui.dialogs.form_dialog import zone_box
 from gui.dialogs.option_remedies import option_text
 from gui.session import describe_failure
+from gui.theme import icon
 from gui.widgets.basics import (
     STRETCH,
     NumberEdit,
@@ -69,7 +70,7 @@ _TYPED = {  # title, placeholder and tip
     ),
     "columns": ("Column names", "From the header", "For a table without a header, such as time,co2,latitude."),
 }
-_RARE = ("repeated_hour", "sheet", "pick", "gps_rollover", "summer_time")  # on show only for a file that they apply to
+_RARE = ("repeated_hour", "sheet", "pick", "gps_rollover", "summer_time")  # even among More, only where they apply
 _TARGETS = [
     ("Not imported", IGNORE),
     *((variable.label, name) for name, variable in VARIABLES.items()),
@@ -117,9 +118,17 @@ class ReadOptionsPanel(QWidget):
         self._cells = {
             name: panel(column(label(titles[name], "quiet"), one, spacing=2)) for name, one in self._controls.items()
         }
-        chosen = row(*((cell, 1) for name, cell in self._cells.items() if name not in _TYPED), spacing=10)
-        typed = row(*((self._cells[name], 1) for name in _TYPED), (self.times, 2), spacing=10)
-        choices = column(chosen, typed, spacing=6)
+        self.more = button("More options", role="fold", name="more_options")
+        self.more.setCheckable(True)
+        self.more.toggled.connect(self._show_controls)
+        self._needed: set[str] = set()
+        self._cells["timezone"].setFixedWidth(220)
+        first = row(self._cells["timezone"], (self.times, 1), self.more, spacing=10)
+        chosen = (cell for name, cell in self._cells.items() if name not in (*_TYPED, "timezone"))
+        typed = row(*(self._cells[name] for name in _TYPED), STRETCH, spacing=10)
+        choices = column(first, row(*chosen, STRETCH, spacing=10), typed, spacing=6)
+        for name in _TYPED:
+            self._cells[name].setMinimumWidth(220)
         self._reading: Reading | None = None
         self.plot = ColumnPlot()
         if edit := self.zone.lineEdit():
@@ -138,9 +147,8 @@ class ReadOptionsPanel(QWidget):
         self.level.editingFinished.connect(
             lambda: self._map_changed(keep_unit=True) if self.level.isModified() else None
         )
-        self._editor = panel(
-            row(label("Holds"), (self.variable, 1), label("in"), self.unit, label("at height (m)"), self.level)
-        )
+        self._height = panel(row(label("at height (m)"), self.level))
+        self._editor = panel(row(label("Holds"), (self.variable, 1), label("in"), self.unit, self._height))
         self.question, self.notes = label(role="problem", wrap=True), label(role="quiet", wrap=True)
         self.checks, self._answers = ChecksView(self.follow, option_text, narrow=True), column(spacing=4)
         self._hint = label(wrap=True)
@@ -150,6 +158,16 @@ class ReadOptionsPanel(QWidget):
         remarks = panel(column(self.plot, (scrolling(panel(said)), 2)))
         columns = column(row((self.search, 1), self._found), self.table, self._hint, self._editor, spacing=6)
         self.setLayout(column(choices, (split((panel(columns), 5), (remarks, 3)), 1), spacing=10))
+        self._show_controls()
+
+    def _show_controls(self) -> None:
+        """Beside the time zone, only what the file asks about or what has been chosen, until more are asked for."""
+        more, sheets = self.more.isChecked(), self.boxes["sheet"].count() - 1
+        self.more.setIcon(icon("down" if more else "right"))
+        for name, cell in self._cells.items():
+            applies = name not in _RARE or (name == "sheet" and sheets > 1)
+            cell.setVisible(name in ("timezone", *self._needed) or (more and applies))
+        self._height.setVisible(more or bool(self.level.text()))
 
     def show_file(
         self,
@@ -173,12 +191,10 @@ class ReadOptionsPanel(QWidget):
         for name, box in self.boxes.items():
             box.setCurrentIndex(box.findData(getattr(options, name) or ""))
         asked = problem.option if isinstance(problem, OpenQuestion) else ""
-        several = {"sheet": len(sheets) > 1, "pick": len(choices) > 1}
+        self._needed = {name for name in self._controls if getattr(options, name)} | {asked}
+        self._needed |= {"pick"} if len(choices) > 1 else set()
         for name, control in self._controls.items():
             restyle(control, "asked", name == asked)
-            self._cells[name].setVisible(
-                name not in _RARE or name == asked or several.get(name, False) or bool(getattr(options, name))
-            )
         self._show_checks(reading, problem)
 
         selected = before.source if (before := self._selected()) else None
@@ -241,7 +257,8 @@ class ReadOptionsPanel(QWidget):
         for answer in remedy_buttons(remedies, self.follow, option_text):
             self._answers.addWidget(answer, alignment=Qt.AlignmentFlag.AlignLeft)
         # The question has already put those whose remedy it offers.
-        self.checks.show_checks(one for one in (reading.checks() if reading else ()) if one.remedy not in remedies)
+        said = [one for one in (reading.checks() if reading else ()) if one.remedy not in remedies]
+        self.checks.show_checks(said, folded=True)
         lines = [f"Line {line}: {reason}" for line, reason in sorted(reading.remarks.lines)] if reading else []
         show_text(self.notes, "\n".join(["Rejected lines:", *lines]) * (len(lines) > 5))  # a check names up to five
 
@@ -253,7 +270,8 @@ class ReadOptionsPanel(QWidget):
         if options := self._options.following(remedy):
             self._emit(options)
         elif control := self._controls.get(name):
-            self._cells[name].show()
+            self._needed.add(name)
+            self._show_controls()
             restyle(control, "asked", True)
             control.setFocus()
 
@@ -264,6 +282,7 @@ class ReadOptionsPanel(QWidget):
         if wanted in sources and (item := self.table.topLevelItem(sources.index(wanted))):
             self.table.setCurrentItem(item)
             control = self.level if "@HEIGHT" in rest else self.unit
+            self.more.setChecked(self.more.isChecked() or control is self.level)
             if control.isEnabled():
                 return control.setFocus()
             if self._options.following(remedy) is None and target in VARIABLES:  # a column that is not read yet
@@ -315,6 +334,7 @@ class ReadOptionsPanel(QWidget):
         variable = VARIABLES.get(one.variable or "") if one else None
         self._offer_units(variable, (one.unit or "") if one else "")
         self.level.setText("" if one is None or one.height is None else f"{one.height:g}")
+        self._show_controls()
 
     def _offer_units(self, variable: Variable | None, current: str) -> None:
         units = [(unit.symbol or "1", unit.symbol or "1") for unit in variable.units] if variable else []

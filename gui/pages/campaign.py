@@ -58,7 +58,7 @@ class CampaignPage(Page):
             button("Details…", lambda: DetailsDialog(self, session).open(), name="details"),
             button("Add platform…", lambda: PlatformDialog(self, session).open(), name="add_platform"),
             button("Get the map of this area…", lambda: CityMapDialog(self, session).open(), name="get_map"),
-            button("Import logs…", session.import_wanted.emit, "primary"),
+            button("Import logs…", session.import_wanted.emit, "primary", "import_logs"),
         )
         self.map_notice = label(role="notice", wrap=True)
         self.map_notice.hide()
@@ -88,9 +88,8 @@ class CampaignPage(Page):
         self._content = panel(column(self.timeline, (split((sources, 13), (self.tabs, 7)), 1), spacing=12))
         self._empty = EmptyState(
             "Drop your logs here",
-            "A gas analyser log, a GPS track and a tower file make a flux map. Fluxvan recognises each by its content, "
-            "and shows what it found before anything is imported. An OpenStreetMap extract "
-            "puts the city under every map.",
+            "A gas analyser's log and a GPS track make a map of plumes and leaks. With a tower's file, they make a map "
+            "of fluxes. Fluxvan recognises each file, and shows what it found before anything is imported.",
             button("Choose files…", session.import_wanted.emit),
         )
         self._stack = QStackedWidget()

@@ -38,7 +38,7 @@ def remedy_text(remedy: Remedy) -> str:
     if remedy == RUN_SURVEY:
         return "Run a street survey"
     if remedy.kind == "action":
-        return _ACTIONS.get(remedy.name, "")
+        return remedy.label.capitalize() or _ACTIONS.get(remedy.name, "")
     if remedy.kind == "campaign":
         return f"Set the {remedy.name.replace('timezone', 'time zone')}…"
     if remedy.kind == "platform":

@@ -8,6 +8,7 @@ import sqlite3
 import threading
 from contextlib import closing
 from http.server import BaseHTTPRequestHandler, HTTPServer
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -199,3 +200,18 @@ def test_overviews_beside_a_geotiff_are_used_only_if_they_are_plain(server, tmp_
     with pytest.raises(FluxvanError, match="points to other files"):
         base_map_from_file(path)
     assert not server.requests
+
+
+@pytest.mark.parametrize(("degrees", "words"), [(0.01, "(1,113 m a pixel)"), (0.0001, "")])
+def test_a_geotiff_too_coarse_for_streets_says_so(degrees, words, tmp_path):
+    """A degree of latitude is 111.3 km at 52° north."""
+    place = {"crs": "EPSG:4326", "transform": rasterio.Affine(degrees, 0, 3, 0, -degrees, 52)}
+    with rasterio.open(path := tmp_path / "map.tif", "w", "GTiff", 4, 4, 1, dtype="uint8", **place) as raster:
+        raster.write(np.ones((1, 4, 4), np.uint8))
+    problem = base_map_from_file(path).problem
+    assert words in problem and bool(problem) == bool(words)
+
+
+def test_tiles_too_coarse_for_streets_say_so():
+    assert "611 m a pixel" in TiledMap(SimpleNamespace(attribution="", zooms=range(9))).problem
+    assert not TiledMap(SimpleNamespace(attribution="", zooms=range(13))).problem

@@ -18,7 +18,7 @@ def run(inputs: Inputs, settings: SurveySettings, progress: Progress = no_progre
     progress(0.9, "Checking")
     tables = survey_tables(found)
     result = Result(
-        narrative.findings(found, tables["sources"].rows),
+        narrative.findings(found, tables["sources"].rows, tables["plumes"].rows),
         narrative.named_values(found),
         tables,
         method=narrative.method(found),

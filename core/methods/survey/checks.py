@@ -17,6 +17,12 @@ INLET_LAG = Assumption(
     "Warns if another lag would join them and move each by over 12 m. Not checked without such pairs.",
     OF_SOURCES,
 )
+SAME_VEHICLE = Assumption(
+    "same-vehicle",
+    "Each platform is a vehicle of its own.",
+    "Warns if two are within 30 m of each other for most of a drive, as each pass then counts twice.",
+    (*FOUND, "distance"),
+)
 FEW_PASSES = Assumption(
     "few-passes",
     "Half of the streets were driven four times or more.",
@@ -82,6 +88,6 @@ SOURCES_APART = Assumption(
 )
 
 ASSUMPTIONS = (
-    THRESHOLD_NOISE, INLET_LAG, POSITIONS, FEW_PASSES, RATE_RANGE, WARM_UP, READING_STEP, SOURCES_APART,
+    THRESHOLD_NOISE, INLET_LAG, SAME_VEHICLE, POSITIONS, FEW_PASSES, RATE_RANGE, WARM_UP, READING_STEP, SOURCES_APART,
     SOURCE_KIND, STANDING_READINGS, SPEED_STUCK, INLET_HEIGHT,
 )  # fmt: skip

@@ -6,6 +6,7 @@ import pandas as pd
 
 from core.analysis.result import Value
 from core.maps.street_names import place_text
+from core.methods.survey.plumes import NOT_CROSSED
 from core.methods.survey.rates import KG_PER_HOUR, rate_class
 from core.methods.survey.sources import GONE
 from core.methods.survey.survey import Survey
@@ -23,17 +24,20 @@ _EQUATIONS = {
 
 def named_values(found: Survey) -> dict[str, Value]:
     values = {
-        "source_count": Value("Sources", len(found.sources), headline=True),
+        "source_count": Value("Confirmed sources", len(found.sources), headline=True),
         "plume_count": Value("Plumes", len(found.plumes), headline=True),
     }
     if found.gas == "ch4":
         rows = found.sources.reindex(columns=["rate", "rate_low", "rate_high", "kind", "status"])
         leaks = rows[(rows["kind"] != "combustion") & (rows["status"] != GONE)]
         # The places' biases may well be alike, so the ends of their intervals add up.
-        total, low, high = (float(leaks[name].sum()) for name in ("rate", "rate_low", "rate_high"))
+        total, low, high = (float(leaks[name].sum(min_count=1)) for name in ("rate", "rate_low", "rate_high"))
+        # A zero would say that nothing leaks, which no drive can show.
+        why_none = "" if total > 0 else ": no source has one" if len(leaks) else ": no leak confirmed"
         for name, label, scale, unit in (("rate", "rate", 1, RATE), ("mass_rate", "by mass", KG_PER_HOUR, "kg/h")):
-            interval = (low * scale, high * scale) if total else None
-            values[f"total_{name}"] = Value(f"Total {label}", total * scale, unit, None, name == "rate", interval)
+            interval = None if why_none else (low * scale, high * scale)
+            title = f"Total {label}{why_none}"
+            values[f"total_{name}"] = Value(title, total * scale, unit, None, name == "rate", interval)
     return values | {"distance": Value("Surveyed", found.distance / 1000, "km", headline=True)}
 
 
@@ -51,11 +55,33 @@ def described(source: Any, gas: str) -> str:
     return "; ".join(filter(None, [*parts, "gone since" * (source.status == GONE)]))
 
 
-def findings(found: Survey, sources: pd.DataFrame) -> list[str]:
-    formula, once = FORMULAS[found.gas], int((found.plumes["source"] == "").sum())
+def _unconfirmed(plumes: pd.DataFrame, gas: str) -> str:
+    """Where to drive again. Empty if every plume that was crossed has a source or comes from burning."""
+    once = plumes[(plumes["source"] == "") & ~plumes["note"].isin(NOT_CROSSED) & (plumes["kind"] != "combustion")]
+    places = [
+        f"{number(one.peak_enhancement, 2)} {VARIABLES[gas].unit} {place_text(one.street, one.latitude, one.longitude)}"
+        for one in once.nlargest(3, "area").itertuples()
+    ]
+    return (
+        f"Met only once, and so not confirmed: {counted(len(once), 'plume')}. A passing vehicle does that, but so does "
+        f"a leak on a street that was seldom driven. Drive past the largest again: {listed(places)}."
+    ) * bool(places)
+
+
+def findings(found: Survey, sources: pd.DataFrame, plumes: pd.DataFrame) -> list[str]:
+    met = counted(len(plumes), f"{FORMULAS[found.gas]} plume")
+    if len(sources):
+        outcome = f"Plumes came back at {counted(len(sources), 'place')}, which makes "
+        outcome += "it a source." if len(sources) == 1 else "each a source."
+    elif len(plumes):
+        outcome = (
+            "No place had one on two passes, so no source is confirmed yet. That does not mean that there is none."
+        )
+    else:
+        outcome = "A source too small to reach the threshold would not show."
     sentences = [
         f"In {number(found.distance / 1000)} km surveyed, {listed(one.name for one in found.drives)} met "
-        f"{counted(len(found.plumes), f'{formula} plume')} and {counted(len(sources), 'source')} where they come back."
+        f"{met}. {outcome}"
     ]
     sentences += [
         f"Source {one.source}, {place_text(one.street, one.latitude, one.longitude)}: {described(one, found.gas)}."
@@ -63,10 +89,10 @@ def findings(found: Survey, sources: pd.DataFrame) -> list[str]:
     ]
     if gone := sources.loc[sources["status"] == GONE, "source"].tolist():
         sentences.append(f"No longer met on later days, as after a repair: source {listed(gone)}.")
-    if once:
-        sentences.append(
-            f"At no source, as from a passing vehicle, at a stop or on a street driven once: {counted(once, 'plume')}."
-        )
+    if once := _unconfirmed(plumes, found.gas):
+        sentences.append(once)
+    if burnt := int(((plumes["source"] == "") & (plumes["kind"] == "combustion")).sum()):
+        sentences.append(f"From burning and at no source, as is a vehicle's exhaust: {counted(burnt, 'plume')}.")
     if sources["rate"].notna().any():
         sentences.append("Rates give an order of magnitude, and a place is where the plume crosses the road.")
     return sentences

@@ -95,6 +95,40 @@ def test_a_wrong_lag_is_found_from_opposite_directions(late, words):
     assert words in next(one for one in surveyed(laps).checks if one.code == "inlet-lag" and one.is_raised)
 
 
+def test_the_lag_that_is_offered_includes_the_one_in_force(cli):
+    laps = Laps(2).plume(504, 60)  # on a reading, in both directions
+    cli.new()
+    cli.load("van", drive(laps.x, 0 * laps.x, ch4=np.roll(laps.columns["ch4"], 20)), "--lag", 5)
+    run = cli.run(analysis="survey")
+    assert run["values"]["total_rate"]["value"] is None
+    (remedy,) = [one["remedy"] for one in run["checks"] if one["code"] == "inlet-lag"]
+    assert remedy["flags"] == "fluxvan lag CAMPAIGN --variable ch4 --platform van --seconds 20"
+
+
+@pytest.mark.parametrize(
+    ("laps", "why"),
+    [
+        (Laps(4), "no leak confirmed"),
+        (Laps(1).plume(400, 60), "no leak confirmed"),
+        (Laps(2, speed=24, step=0.2).plume(400, 60), "no source has one"),
+    ],
+)
+def test_a_total_that_is_not_known_is_no_zero(laps, why):
+    total = surveyed(laps).values["total_rate"]
+    assert np.isnan(total.value) and total.label == f"Total rate: {why}"
+
+
+def test_plumes_that_were_met_once_are_named_by_size():
+    said = surveyed(Laps(1).plume(400, 30).plume(900, 120)).findings[-1]
+    assert "not confirmed: 2 plumes" in said and "again: 4." in said  # 120 ppm m peak at 4.8 ppm
+
+
+def test_two_analysers_in_one_vehicle_do_not_confirm_each_other_unnoticed():
+    first = platform(Laps(1).plume(400, 60))
+    assert state(surveyed(first, platform(Laps(1, seed=1).plume(400, 60), name="b")), "same-vehicle") == {"warn"}
+    assert state(surveyed(first, platform(Laps(1, speed=5).plume(400, 60), name="b")), "same-vehicle") == {"pass"}
+
+
 def test_two_true_sources_are_no_lag():
     result = surveyed(Laps(4).plume(500, 60).plume(600, 30))
     assert state(result, "inlet-lag") == {"pass"} and len(rows(result, "sources")) == 2
