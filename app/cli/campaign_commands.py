@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from app.cli.check_text import checks_json
+from app.cli.run_choice import Wanted, run_number, run_option
 from app.cli.shared import campaign_argument, given, json_option, print_columns, print_json, say
 from core.checks import MARKS, raised_messages, worst
 
@@ -30,7 +31,12 @@ def _detail_options(command: Any) -> Any:
 @click.option("--timezone", metavar="ZONE", required=True, help="The site's zone, such as Asia/Kolkata.")
 @_detail_options
 def new(campaign: Path, timezone: str, **details: str | None) -> None:
-    """Make an empty campaign file."""
+    """Make an empty campaign file.
+
+    \b
+    Example:
+      fluxvan new town.fluxvan --timezone Europe/Berlin
+    """
     from app.campaign.describing import new_campaign
 
     new_campaign(campaign, timezone, **given(**details))
@@ -60,7 +66,13 @@ def details(campaign: Path, **changes: str | None) -> None:
 @click.option("--roughness", type=float, metavar="M", help="Roughness length.")
 @click.option("--rename", "new_name", metavar="NAME", help="A new name.")
 def platform(campaign: Path, name: str, **fields: Any) -> None:
-    """Add a platform, or change one."""
+    """Add a van, tower or station, or change one.
+
+    \b
+    Examples:
+      fluxvan platform town.fluxvan van --kind mobile
+      fluxvan platform town.fluxvan mast --kind tower --lat 52.46 --lon 13.32
+    """
     from app.campaign.describing import save_platform
 
     saved = save_platform(campaign, name, **given(**fields))
@@ -79,30 +91,31 @@ def note(campaign: Path, text: str) -> None:
 
 @click.command()
 @campaign_argument
-@click.option("--run", "run_id", type=int, metavar="ID", required=True, help="The run.")
+@run_option("run_id", "The run, or an analysis for its latest run.", required=True)
 @click.option("--name", help="Its name; '' takes that away.")
 @click.option("--star/--no-star", "starred", default=None, help="Make it the run of its analysis that reports take.")
-def label(campaign: Path, run_id: int, name: str | None, starred: bool | None) -> None:
+def label(campaign: Path, run_id: Wanted, name: str | None, starred: bool | None) -> None:
     """Name or star a run."""
     from app.campaign.tidying import label_run
 
     if name is None and starred is None:
         raise click.UsageError("Give --name, --star or --no-star.")
-    say(label_run(campaign, run_id, name, starred))
+    say(label_run(campaign, run_number(campaign, run_id), name, starred))
 
 
 @click.command()
 @campaign_argument
-@click.option("--run", "run_ids", type=int, multiple=True, metavar="ID", help="Delete this run; repeatable.")
+@run_option("run_ids", "Delete this run, or an analysis's latest; repeatable.", multiple=True)
 @click.option("--source", "source_ids", type=int, multiple=True, metavar="ID", help="Remove this import; repeatable.")
 @click.option("--reason", default="", help="Why, for the list of edits.")
-def remove(campaign: Path, run_ids: tuple[int, ...], source_ids: tuple[int, ...], reason: str) -> None:
+def remove(campaign: Path, run_ids: tuple[Wanted, ...], source_ids: tuple[int, ...], reason: str) -> None:
     """Delete runs or remove imports. `fluxvan undo` brings them back."""
     from app.campaign.tidying import delete_runs, remove_sources
 
     if bool(run_ids) == bool(source_ids):
         raise click.UsageError("Give either --run or --source.")
-    say(delete_runs(campaign, run_ids, reason) if run_ids else remove_sources(campaign, source_ids, reason))
+    numbers = [run_number(campaign, one) for one in run_ids]
+    say(delete_runs(campaign, numbers, reason) if numbers else remove_sources(campaign, source_ids, reason))
 
 
 def _edits_by_source(overview: "Overview") -> dict[int | None, list["Edit"]]:

@@ -16,17 +16,32 @@ from app.cli import (
     safety_commands,
 )
 from app.cli.check_text import remedy_lines
+from app.cli.help_layout import CommandsByTask
 from app.cli.shared import Window, look_after_campaign, say
 from core.errors import FluxvanError
 from core.version import __version__
 
+_MORE_HELP = "`fluxvan COMMAND --help` explains a command. In the window, F1 opens the manual with its recipes."
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+
+@click.group(
+    cls=CommandsByTask,
+    epilog=_MORE_HELP,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
 @click.version_option(__version__, prog_name="Fluxvan")
 def cli() -> None:
     """Urban greenhouse-gas flux campaigns, from instrument logs to flux maps.
 
     With no command, or with only a campaign file, the window opens.
+
+    \b
+    From an analyser's log and a GPS track to a report on the leaks:
+      fluxvan new town.fluxvan --timezone Europe/Berlin
+      fluxvan platform town.fluxvan van --kind mobile
+      fluxvan import town.fluxvan analyser.dat track.gpx --platform van
+      fluxvan run town.fluxvan survey
+      fluxvan report town.fluxvan report.pdf
     """
 
 

@@ -9,6 +9,7 @@ import click
 
 from app.cli import shared
 from app.cli.check_text import check_lines, checks_json, flags, remedy_lines
+from app.cli.help_layout import CommandWithHeadings, option_under
 from app.cli.shared import PATH, ProgressLines, campaign_argument, json_option, print_columns, print_json, say
 from core.checks import MARKS, Check, as_checks, raised_messages
 
@@ -18,7 +19,10 @@ if TYPE_CHECKING:
     from devices.files.input_file import InputFile
 
 
-_profile_option = click.option("--profile", metavar="NAME", help="Use the read options saved under this name.")
+_PROFILES = "Read options that a campaign keeps"
+_profile_option = option_under(
+    _PROFILES, "--profile", metavar="NAME", help="Use the read options saved under this name."
+)
 
 
 def _say_checks(checks: Sequence[Check], indent: str = "  ") -> None:
@@ -90,12 +94,12 @@ def _inspect_map(file: "InputFile", as_json: bool) -> None:
     )
 
 
-@click.command()
+@click.command(cls=CommandWithHeadings)
 @click.argument("file", type=PATH)
 @click.option("--member", metavar="NAME", help="The file to read in a zip archive that holds several.")
 @shared.read_options
 @_profile_option
-@click.option("--campaign", type=PATH, metavar="CAMPAIGN", help="The campaign that holds the profile.")
+@option_under(_PROFILES, "--campaign", type=PATH, metavar="CAMPAIGN", help="The campaign that holds the profile.")
 @json_option
 def inspect(
     file: Path,
@@ -105,7 +109,14 @@ def inspect(
     campaign: Path | None = None,
     **options: Any,
 ) -> None:
-    """Show a log or a map as Fluxvan reads it, before any conversion."""
+    """Show how a log or a map would be read, without importing it.
+
+    Units and means are the file's own, before any conversion.
+
+    \b
+    Example:
+      fluxvan inspect logger.csv --map Meth=ch4:ppb
+    """
     from app.imports.left_out import left_out
     from core.quantities.as_text import counted, number
     from devices.files.gathering import one_file
@@ -146,14 +157,16 @@ def inspect(
     _say_left_out(left_out(reading), "")
 
 
-@click.command("import")
+@click.command("import", cls=CommandWithHeadings)
 @campaign_argument
 @click.argument("files", metavar="FILE...", type=PATH, nargs=-1, required=True)
 @click.option("--platform", metavar="NAME", required=True, help="The platform that the instruments sat on.")
 @shared.read_options
 @click.option("--lag", type=float, metavar="SECONDS", help="Move readings this much earlier. Positions never move.")
 @_profile_option
-@click.option("--save-profile", metavar="NAME", help="Keep the read options in the campaign, under this name.")
+@option_under(
+    _PROFILES, "--save-profile", metavar="NAME", help="Keep the read options in the campaign, under this name."
+)
 @click.option("--simulated", is_flag=True, help="Label the data as simulated wherever it shows.")
 @shared.strict_option
 @json_option
@@ -169,9 +182,14 @@ def import_logs(
     save_profile: str | None = None,
     **options: Any,
 ) -> None:
-    """Import logs, folders of them or zip archives: all of them, or none.
+    """Import logs, folders of them or zip archives.
 
-    A file that the platform has already is skipped, or read again if the options are new.
+    Either all are imported, or none. A file that the platform has already is skipped, or read again if the options are
+    new. Most files need no read option, and a message names any that is needed.
+
+    \b
+    Example:
+      fluxvan import town.fluxvan analyser.dat track.gpx --platform van --lag 6
     """
     from app.analysing.suggesting import after_import
     from app.campaign.describing import overview
@@ -203,7 +221,7 @@ def import_logs(
         say(remedy_lines([offer])[0].replace("CAMPAIGN", shlex.quote(str(campaign))))
 
 
-@click.command()
+@click.command(cls=CommandWithHeadings)
 @campaign_argument
 @click.argument("source_id", metavar="ID", type=int)
 @click.option("--lag", type=float, metavar="SECONDS", help="Move its readings this much earlier.")
@@ -222,7 +240,10 @@ def source(
     parse_again: bool,
     **options: Any,
 ) -> None:
-    """Set a source's lag, leave it out, or correct a recording."""
+    """Set one log's lag, leave it out, or correct a recording.
+
+    `fluxvan list` shows each source's ID. The read options go with --parse-again.
+    """
     from app.review import parsing, sources
 
     read = shared.to_read_options(**options)
@@ -245,7 +266,7 @@ def source(
 
 @click.command()
 def variables() -> None:
-    """List the variables that --map takes."""
+    """List the variables, with their units and plausible ranges."""
     from core.quantities.variables import VARIABLES
 
     rows = [(one.name, one.unit, f"{one.low:g} to {one.high:g}", one.label) for one in VARIABLES.values()]

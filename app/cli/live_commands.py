@@ -14,6 +14,7 @@ import click
 
 from app.cli import shared
 from app.cli.check_text import check_lines, checks_json, remedy_lines
+from app.cli.help_layout import CommandWithHeadings
 from app.cli.shared import PATH, ProgressLines, campaign_argument, json_option, print_columns, print_json, say
 from core.checks import as_checks
 from core.errors import FluxvanError
@@ -142,7 +143,14 @@ def record(
     maps: tuple[str, ...],
     duration: float | None,
 ) -> None:
-    """Record instruments. Without --device, the rig that was recorded last.
+    """Record instruments until Ctrl+C.
+
+    Without --device, it records the rig that was recorded last.
+
+    \b
+    Example:
+      fluxvan record town.fluxvan --platform van \\
+        --device li840@COM3 --device nmea@COM4
 
     \b
     PROTOCOL is li840, nmea, gpsd, wxt, picarro, li7810, li7500, gill, lgr, aeris, text or file.
@@ -198,9 +206,10 @@ def test_rig(
     save: Path | None,
     as_json: bool,
 ) -> int:
-    """Listen for a minute, and check the instruments, clocks, disk and battery.
+    """Check the instruments, clocks, disk and battery.
 
-    Without --device, the saved rig. Only a line in the log book is stored. The exit status is 1 if a check fails.
+    It listens for a minute; without --device, to the saved rig. Only a line in the log book is stored. The exit status
+    is 1 if a check fails.
     """
     from app.live import rig_test
     from devices.rig_test.capture import CONTENTS
@@ -254,7 +263,7 @@ def ports(as_json: bool) -> None:
 @click.command()
 @click.argument("port")
 def detect(port: str) -> None:
-    """Listen to a port, and name the instrument and its baud rate."""
+    """Name the instrument on a port, and its baud rate."""
     from devices.live import detection
 
     found = detection.detect(port, ProgressLines())
@@ -263,7 +272,7 @@ def detect(port: str) -> None:
     )
 
 
-@click.command()
+@click.command(cls=CommandWithHeadings)
 @click.argument("wanted", metavar="[PROTOCOL[=LOG]]...", nargs=-1)
 @click.option("--speed", type=float, default=1.0, help="Times real time.")
 @click.option("--pty", "on_ptys", is_flag=True, help="On pseudo-terminals, not loopback sockets.")

@@ -23,7 +23,10 @@ from app.cli.shared import PATH, campaign_argument, json_option, print_columns, 
 @click.option("--true", "true_value", type=float, metavar="VALUE", help="The true value of a calibration's gas.")
 @json_option
 def marks(campaign: Path, platform: str, name: str | None, true_value: float | None, as_json: bool) -> None:
-    """List markers and notes with the flags, calibrations and lags that they offer, or take an offer."""
+    """List the crew's markers and notes, or make an edit from one.
+
+    A marker may offer a flag, a calibration or a lag, and --take makes it.
+    """
     from app.campaign.describing import overview
     from app.review.offers import find_offers, take_offers
     from app.review.workbench import Correction
@@ -64,7 +67,7 @@ def marks(campaign: Path, platform: str, name: str | None, true_value: float | N
 @platform_option
 @variables_option
 @time_option("--from", "start", help="Such as '2024-06-18 12:05:30', in the campaign's zone.")
-@time_option("--to", "end")
+@time_option("--to", "end", help="The end of the stretch.")
 @click.option("--inside", metavar="'LAT,LON …'", help="The corners of an area.")
 @click.option("--out", type=PATH, metavar="FILE", help="Also write the readings, as .csv or .xlsx.")
 @json_option
@@ -78,7 +81,7 @@ def readings(
     out: Path | None,
     as_json: bool,
 ) -> None:
-    """Give the statistics of a stretch of time or an area, and export its readings."""
+    """Give the statistics of a stretch of time or an area."""
     from app.review.selections import HEADINGS, as_cells, export_selection, read_selection
 
     first, last = parsed_times(campaign, start, end)

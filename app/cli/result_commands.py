@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from app.cli.check_text import check_lines, checks_json
+from app.cli.help_layout import CommandWithHeadings, option_under
+from app.cli.run_choice import Wanted, run_name, run_number, run_option, with_the_one_before
 from app.cli.shared import (
     PATH,
     ProgressLines,
@@ -25,6 +27,9 @@ from core.methods.registry import ANALYSES, find_analysis
 
 if TYPE_CHECKING:
     from app.analysing.running import LoadedRun
+
+_WHICH_RUN = "The run, or an analysis for its latest run. By default the latest of all."
+_DATA = "To export data and not a result"
 
 
 class _RunCommand(click.Command):
@@ -92,14 +97,19 @@ def _print_run(loaded: "LoadedRun", as_json: bool) -> None:
 @click.command(cls=_RunCommand)
 @campaign_argument
 @click.argument("analysis")
-@click.option("--settings", "file", type=PATH, metavar="FILE.toml", help="Settings from a file.")
 @click.option("--set", "assignments", multiple=True, metavar="KEY=VALUE", help="One setting; repeatable.")
+@click.option("--settings", "file", type=PATH, metavar="FILE.toml", help="Settings from a file.")
 @strict_option
 @json_option
 def run(
     campaign: Path, analysis: str, file: Path | None, assignments: tuple[str, ...], as_json: bool, strict: bool = False
 ) -> None:
-    """Run an analysis and store its result."""
+    """Run an analysis and store its result.
+
+    \b
+    Example:
+      fluxvan run town.fluxvan survey --set threshold_percent=5
+    """
     from app.analysing.running import run_analysis
 
     _print_run(run_analysis(campaign, analysis, _read_settings(file, assignments), ProgressLines(), strict), as_json)
@@ -107,24 +117,39 @@ def run(
 
 @click.command()
 @campaign_argument
-@click.option("--run", "run_id", type=int, metavar="ID", required=True, help="The run.")
+@run_option("run_id", _WHICH_RUN)
 @json_option
-def show(campaign: Path, run_id: int, as_json: bool) -> None:
-    """Show a stored run."""
+def show(campaign: Path, run_id: Wanted, as_json: bool) -> None:
+    """Show a stored run; by default the latest.
+
+    \b
+    Example:
+      fluxvan show town.fluxvan --run survey
+    """
     from app.analysing.running import load_run
 
-    _print_run(load_run(campaign, run_id), as_json)
+    _print_run(load_run(campaign, run_number(campaign, run_id)), as_json)
 
 
 @click.command()
 @campaign_argument
-@click.argument("run_ids", type=int, nargs=2, metavar="ID ID")
-def compare(campaign: Path, run_ids: tuple[int, int]) -> None:
-    """Show two runs of one analysis side by side."""
+@click.argument("run_ids", type=run_name, nargs=-1, metavar="[ID ID | ANALYSIS]")
+def compare(campaign: Path, run_ids: tuple[Wanted, ...]) -> None:
+    """Show two runs of one analysis side by side.
+
+    One run, or by default the latest, is set beside the run of its analysis before it.
+    """
     from app.analysing.running import load_run
     from app.analysing.side_by_side import side_by_side
 
-    first, second = ((one.run, one.scene.result) for one in (load_run(campaign, number) for number in run_ids))
+    if len(run_ids) > 2:
+        raise click.UsageError("Give at most two runs.")
+    numbers = (
+        [run_number(campaign, one) for one in run_ids]
+        if len(run_ids) == 2
+        else with_the_one_before(campaign, next(iter(run_ids), None))
+    )
+    first, second = ((one.run, one.scene.result) for one in (load_run(campaign, number) for number in numbers))
     if first[0].analysis != second[0].analysis:
         raise FluxvanError("Those runs are of different analyses. `fluxvan list` shows which is which.")
     table = side_by_side(first, second)
@@ -135,7 +160,7 @@ def compare(campaign: Path, run_ids: tuple[int, int]) -> None:
 @campaign_argument
 @json_option
 def needs(campaign: Path, as_json: bool) -> None:
-    """Say for each analysis whether the campaign has what it needs."""
+    """Say which analyses can run, and what the others lack."""
     from app.campaign.describing import overview
     from core.analysis.needs import readiness
 
@@ -146,55 +171,65 @@ def needs(campaign: Path, as_json: bool) -> None:
     print_columns((name, one.text) for name, one in states.items())
 
 
-@click.command()
+@click.command(cls=CommandWithHeadings)
 @campaign_argument
 @click.argument("out", type=PATH)
-@click.option("--run", "run_id", type=int, metavar="ID", help="Export from this run.")
+@run_option("run_id", _WHICH_RUN)
 @click.option("--table", metavar="NAME", help="A table of the run, as .csv, .xlsx or .nc.")
 @click.option("--layer", metavar="NAME", help="A map of the run, as .tif, .nc, .geojson, .kml, .gpx, .csv or .html.")
 @click.option("--figure", metavar="NAME", help="A figure of the run, as .png, .svg or .pdf.")
-@click.option(
-    "--platform", metavar="NAME", help="Export its series as .csv, .xlsx or .nc, or its route as .geojson or .kml."
+@option_under(
+    _DATA,
+    "--platform",
+    metavar="NAME",
+    help="Export its series as .csv, .xlsx or .nc, or its route as .geojson or .kml.",
 )
-@click.option("--with-position", is_flag=True, help="With --platform: interpolate the track to every row.")
-@click.option("--raw", is_flag=True, help="With --platform: as imported, before any edit.")
-@click.option("--source", "source_id", type=int, metavar="ID", help="Export this source's original bytes.")
+@option_under(_DATA, "--with-position", is_flag=True, help="With --platform: interpolate the track to every row.")
+@option_under(_DATA, "--raw", is_flag=True, help="With --platform: as imported, before any edit.")
+@option_under(_DATA, "--source", "source_id", type=int, metavar="ID", help="Export this source's original bytes.")
 def export(
     campaign: Path,
     out: Path,
-    run_id: int | None,
+    run_id: Wanted,
     platform: str | None,
     source_id: int | None,
     with_position: bool,
     raw: bool,
     **part: str | None,
 ) -> None:
-    """Write a run's table, layer or figure, a platform or an original file.
+    """Write a table, map or figure of a run, or the data, to a file.
 
     The ending of OUT picks the format. Without a name, the run's first table, layer or figure is written; a
-    workbook gets all its tables.
+    workbook gets all its tables. `fluxvan show` lists the names.
+
+    \b
+    Examples:
+      fluxvan export town.fluxvan leaks.csv --run survey --table sources
+      fluxvan export town.fluxvan van.csv --platform van --with-position
     """
     from app.analysing.running import load_run
+    from app.campaign.describing import overview
     from app.handover import exporting
 
     named = [kind for kind, name in part.items() if name is not None]
-    if sum(one is not None for one in (run_id, platform, source_id)) != 1:
+    chosen = sum(one is not None for one in (run_id, platform, source_id))
+    if chosen > 1 or (not chosen and (with_position or raw or not overview(campaign).runs)):
         raise click.UsageError("Give one of --run, --platform and --source.")
-    if len(named) > (run_id is not None):
-        raise click.UsageError("Give at most one of --table, --layer and --figure, and only with --run.")
+    if len(named) > (platform is None and source_id is None):
+        raise click.UsageError("Give at most one of --table, --layer and --figure, and only for a run.")
     exporting.spare_imported_log(campaign, out, unless=source_id)
     if platform is not None:
         for note in exporting.export_platform(campaign, platform, out, with_position, raw, ProgressLines()):
             say(f"Note: {note}", to_error=True)
     elif source_id is not None:
         exporting.export_original(campaign, source_id, out)
-    elif run_id is not None:
-        loaded, kind = load_run(campaign, run_id), named[0] if named else exporting.kind_for(out)
+    else:
+        loaded, kind = load_run(campaign, run_number(campaign, run_id)), named[0] if named else exporting.kind_for(out)
         exporting.EXPORTERS[kind](loaded, part[kind], out, ProgressLines())
         for check in loaded.scene.result.lead:  # a CSV file has no place for them
             say(check.line, to_error=True)
         if loaded.out_of_date:
-            say(f"Note: run {run_id} is out of date, as an input has changed since.", to_error=True)
+            say(f"Note: run {loaded.run.id} is out of date, as an input has changed since.", to_error=True)
     say(f"Wrote {out}.")
 
 
@@ -217,18 +252,24 @@ def _cover_options(command: Any) -> Any:
 @click.command()
 @campaign_argument
 @click.argument("out", type=PATH)
-@click.option("--run", "run_ids", type=int, multiple=True, metavar="ID", help="Report this run; repeatable.")
+@run_option("run_ids", "Report this run, or an analysis's latest; repeatable.", multiple=True)
 @_cover_options
-def report(campaign: Path, out: Path, run_ids: tuple[int, ...], **cover: Any) -> None:
+def report(campaign: Path, out: Path, run_ids: tuple[Wanted, ...], **cover: Any) -> None:
     """Write a report, as .pdf or as self-contained .html.
 
     It holds every platform and, unless told, each analysis's starred run, or else its latest.
+
+    \b
+    Example:
+      fluxvan report town.fluxvan report.pdf --run survey
     """
     from app.campaign.describing import overview
     from app.handover.choosing_runs import side_trials
     from app.handover.reporting import cover_of, write_report
 
-    write_report(campaign, out, run_ids or None, ProgressLines(), cover_of(**cover))
+    write_report(
+        campaign, out, [run_number(campaign, one) for one in run_ids] or None, ProgressLines(), cover_of(**cover)
+    )
     for one in () if run_ids else side_trials(overview(campaign)):
         choose = f"Choose with --run {one.usual.id}, or star one: fluxvan label CAMPAIGN --run {one.usual.id} --star"
         say(f"Note: {one.sentence} The report has run {one.latest.id}. {choose}", to_error=True)
@@ -253,7 +294,7 @@ def summary(campaign: Path, out: Path, day: datetime | None, **cover: Any) -> No
 @click.option("--no-window", is_flag=True, help="Only write the campaign and the report.")
 @click.pass_obj
 def demo(window: Window, folder: Path, no_window: bool) -> None:
-    """Build a simulated campaign, analyse it, show it and write its report."""
+    """Build a simulated campaign with its report, and show it."""
     from app.demo import REPORT_NAME, build_campaign
     from app.handover.report_behind import start_report
 

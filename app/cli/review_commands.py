@@ -38,12 +38,20 @@ from app.cli.shared import (
 @platform_option
 @variables_option
 @time_option("--from", "start", help="Such as '2024-06-18 12:05:30', in the campaign's zone.")
-@time_option("--to", "end")
+@time_option("--to", "end", help="The end of the stretch.")
 @click.option("--inside", metavar="'LAT,LON …'", help="The corners of an area.")
-@sources_option
 @reason_option
+@sources_option
 def flag(campaign: Path, start: str | None, end: str | None, inside: str | None, **others: Any) -> None:
-    """Flag a stretch of time or an area, with a reason."""
+    """Keep a stretch of time or an area out of the analyses.
+
+    It needs a reason. Nothing is deleted, and `fluxvan undo` takes the flag back.
+
+    \b
+    Example:
+      fluxvan flag town.fluxvan --platform van --variable co2 \\
+        --from '2024-06-18 12:05' --to '2024-06-18 12:06' --reason lorry
+    """
     from app.review.flagging import flag_values
 
     first, last = parsed_times(campaign, start, end)
@@ -77,7 +85,14 @@ class _FilterCommand(click.Command):
 @sources_option
 @reason_option
 def filter_values(campaign: Path, assignments: tuple[str, ...], **others: Any) -> None:
-    """Flag what a rule removes, also from later logs unless --source is given."""
+    """Flag by a rule, such as spikes, rain or standing still.
+
+    The rule also reaches later logs, unless --source is given.
+
+    \b
+    Example:
+      fluxvan filter town.fluxvan speed --platform van --variable co2 --set low=3
+    """
     from app.review.flagging import apply_rule
 
     say(apply_rule(campaign, settings=assigned(assignments), **others))
@@ -96,7 +111,14 @@ def filter_values(campaign: Path, assignments: tuple[str, ...], **others: Any) -
 @reason_option
 @json_option
 def lag(campaign: Path, marked: bool, puff_at: str | None, as_json: bool, **others: Any) -> None:
-    """Set or measure an instrument's lag."""
+    """Set or measure an instrument's lag.
+
+    Give one of --seconds, --puff, --puff-at and --against.
+
+    \b
+    Example:
+      fluxvan lag town.fluxvan --platform van --variable ch4 --against co2
+    """
     from app.review.timing import set_lag
 
     if marked + sum(one is not None for one in (puff_at, others["seconds"], others["against"])) != 1:
@@ -117,7 +139,7 @@ def lag(campaign: Path, marked: bool, puff_at: str | None, as_json: bool, **othe
 @reason_option
 @json_option
 def clock(campaign: Path, at: str | None, as_json: bool, **others: Any) -> None:
-    """Set or measure the offset and drift of an instrument's clock."""
+    """Set or measure the offset and drift of a clock."""
     from app.review.timing import set_clock
 
     if (others["against"] is None) == (others["seconds"] is None and others["drift"] is None):
@@ -150,7 +172,13 @@ def clock(campaign: Path, at: str | None, as_json: bool, **others: Any) -> None:
 @reason_option
 @json_option
 def calibrate(campaign: Path, flows: Any, points: Any, at: str | None, as_json: bool, **others: Any) -> None:
-    """Add a zero and span calibration."""
+    """Add a zero and span calibration.
+
+    \b
+    Example:
+      fluxvan calibrate town.fluxvan --platform van --variable co2 \\
+        --point 0 1.5 --point 450 447 --at '2024-06-18 08:00'
+    """
     from app.review import levels
 
     references = [levels.ReferenceGas(true, None, *parsed_times(campaign, *span)) for true, *span in flows]
@@ -167,13 +195,13 @@ def calibrate(campaign: Path, flows: Any, points: Any, at: str | None, as_json: 
 @platform_option
 @variable_option
 @click.option("--reference", required=True, metavar="PLATFORM[:VARIABLE]", help="The analyser to read like.")
-@time_option("--from", "start", required=True, help="The side-by-side period.")
-@time_option("--to", "end", required=True)
+@time_option("--from", "start", required=True, help="The start of the side-by-side period.")
+@time_option("--to", "end", required=True, help="Its end.")
 @sources_option
 @reason_option
 @json_option
 def offset(campaign: Path, start: str, end: str, as_json: bool, **others: Any) -> None:
-    """Remove the offset between two analysers that stood side by side."""
+    """Make an analyser read like one that stood beside it."""
     from app.review.levels import match_analysers
 
     first, last = parsed_times(campaign, start, end)
@@ -187,7 +215,7 @@ def offset(campaign: Path, start: str, end: str, as_json: bool, **others: Any) -
 @time_option("--from", "start", help="Its new start.")
 @time_option("--to", "end", help="Its new end. A round that covers others takes them in.")
 @time_option("--split", help="Make two of it here.")
-@click.option("--label")
+@click.option("--label", help="A name for it.")
 @click.option("--exclude/--include", "excluded", default=None, help="Keep it out of analyses, or let it in again.")
 @reason_option
 @json_option
@@ -265,7 +293,10 @@ def redo(campaign: Path, edit_id: int | None) -> None:
 @campaign_argument
 @click.argument("other", type=PATH)
 def merge(campaign: Path, other: Path) -> None:
-    """Add another campaign's data and edits to this one, without duplicates."""
+    """Add another campaign's data and edits to this one.
+
+    Nothing is doubled, and OTHER is only read. `fluxvan undo` takes the merge back.
+    """
     from app.campaign.merging import merge_campaign
 
     say("\n".join(merge_campaign(campaign, other, ProgressLines())))

@@ -17,13 +17,15 @@ if TYPE_CHECKING:
     from app.review.workbench import Correction
     from core.measurements.edit_history import Step
 
-platform_option = click.option("--platform", required=True, metavar="NAME")
-variable_option = click.option("--variable", required=True, metavar="NAME[@HEIGHT]", help="It names the instrument.")
+platform_option = click.option("--platform", required=True, metavar="NAME", help="The van, tower or station.")
+variable_option = click.option(
+    "--variable", required=True, metavar="NAME[@HEIGHT]", help="What the instrument measures, such as co2."
+)
 variables_option = click.option(
-    "--variable", "variables", required=True, multiple=True, metavar="NAME[@HEIGHT]", help="Repeatable."
+    "--variable", "variables", required=True, multiple=True, metavar="NAME[@HEIGHT]", help="Such as co2; repeatable."
 )
 sources_option = click.option(
-    "--source", "source_ids", type=int, multiple=True, metavar="ID", help="Only this one; repeatable."
+    "--source", "source_ids", type=int, multiple=True, metavar="ID", help="Only in this log; repeatable."
 )
 reason_option = click.option("--reason", default="", help="Why, for the list of edits.")
 against_option = click.option(

@@ -22,7 +22,7 @@ from core.errors import CampaignProblem, FluxvanError
 )
 @json_option
 def check(campaign: Path, rerun: bool, raw_folders: tuple[str, ...], as_json: bool) -> None:
-    """Verify the file, and every source against its hash."""
+    """Verify a campaign, and repeat its runs if asked."""
     from app.analysing.repeating import repeat_runs
     from app.campaign.checking import check_campaign
     from core.quantities.as_text import counted
@@ -65,7 +65,7 @@ def check(campaign: Path, rerun: bool, raw_folders: tuple[str, ...], as_json: bo
 @campaign_argument
 @click.argument("out", type=PATH)
 def copy(campaign: Path, out: Path) -> None:
-    """Write one verified, compact copy to send, even during a recording."""
+    """Write a verified copy to send, even during a recording."""
     from app.campaign.copying import send_copy
 
     say(send_copy(campaign, out, ProgressLines()))
@@ -76,7 +76,10 @@ def copy(campaign: Path, out: Path) -> None:
 @click.argument("out", type=PATH)
 @json_option
 def salvage(campaign: Path, out: Path, as_json: bool) -> None:
-    """Save what damage did not touch as a new campaign, and list what was lost."""
+    """Save what is sound in a damaged campaign as a new one.
+
+    It lists what was lost. The damaged file is only read.
+    """
     from app.campaign import salvaging
 
     done = salvaging.salvage(campaign, out, ProgressLines())
@@ -112,7 +115,10 @@ def backups(campaign: Path, make_one: bool, as_json: bool) -> None:
 @campaign_argument
 @click.argument("number", type=click.IntRange(1), default=1)
 def restore(campaign: Path, number: int) -> None:
-    """Put a backup in the campaign's place; by default the newest. The file that was there is kept."""
+    """Put a backup in the campaign's place; by default the newest.
+
+    The file that was there is kept. `fluxvan backups` lists the numbers.
+    """
     from datetime import UTC
 
     from app.campaign import backups

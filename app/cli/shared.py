@@ -6,11 +6,13 @@ import os
 import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
+from app.cli.help_layout import option_under
 from core.errors import FluxvanError, SettingsProblem
 from core.quantities.as_text import printable
 
@@ -66,29 +68,34 @@ strict_option = click.option("--strict", is_flag=True, help="If a check fails, s
 
 def read_options(command: Callable[..., None]) -> Callable[..., None]:
     """Adds the options that `to_read_options` takes."""
+    common = partial(option_under, "Common read options")
+    times = partial(option_under, "If the times are read wrongly")
+    table = partial(option_under, "If the table is read wrongly")
     options = (
-        click.option("--timezone", metavar="ZONE", help="Zone of stamps that state none: an IANA name, or +05:30."),
-        click.option(
-            "--date-order", type=click.Choice(["dmy", "mdy", "ymd"], False), help="For dates like 04/10/2021."
+        common("--timezone", metavar="ZONE", help="Zone of stamps that state none: an IANA name, or +05:30."),
+        common(
+            "--map",
+            "maps",
+            multiple=True,
+            metavar="COLUMN=VARIABLE[:UNIT][@HEIGHT]",
+            help="What a column holds, such as CH4_d=ch4:ppb; repeatable. `fluxvan variables` lists the variables, "
+            "and time, date, start, end and ignore serve too.",
         ),
-        click.option(
-            "--stamp", type=click.Choice(["start", "middle", "end"], False), help="What an average's stamp marks."
-        ),
-        click.option("--time", metavar="COLUMN[,COLUMN...]", help="The column with the time; several are joined."),
-        click.option(
-            "--time-format", metavar="FORMAT", help="How the time is written: '%d%m%y %H%M' and so on, excel or unix."
-        ),
-        click.option("--columns", metavar="NAME,...", help="The names of the columns, for a table without a header."),
-        click.option("--decimal", type=click.Choice(["point", "comma"], False), help="For numbers like 1,234."),
-        click.option("--format", metavar="NAME", help="Read it as this format, whatever it looks like."),
-        click.option(
+        times("--time", metavar="COLUMN[,COLUMN...]", help="The column with the time; several are joined."),
+        times("--time-format", metavar="FORMAT", help="How it is written: '%d%m%y %H%M' and so on, excel or unix."),
+        times("--date-order", type=click.Choice(["dmy", "mdy", "ymd"], False), help="For dates like 04/10/2021."),
+        times("--stamp", type=click.Choice(["start", "middle", "end"], False), help="What an average's stamp marks."),
+        times("--summer-time", is_flag=True, help="A tower file's clock follows summer time."),
+        times(
             "--repeated-hour",
             type=click.Choice(["first", "second", "skip"], False),
             help="For rows in the hour that autumn repeats.",
         ),
-        click.option("--summer-time", is_flag=True, help="A tower file's clock follows summer time."),
-        click.option("--gps-rollover", is_flag=True, help="Add 1024 weeks to an old receiver's dates."),
-        click.option(
+        times("--gps-rollover", is_flag=True, help="Add 1024 weeks to an old receiver's dates."),
+        table("--columns", metavar="NAME,...", help="The names of the columns, for a table without a header."),
+        table("--decimal", type=click.Choice(["point", "comma"], False), help="For numbers like 1,234."),
+        table("--sheet", metavar="NAME", help="The sheet of a workbook."),
+        table(
             "--station",
             "--counter",
             "pick",
@@ -96,14 +103,7 @@ def read_options(command: Callable[..., None]) -> Callable[..., None]:
             metavar="NAME",
             help="The station to read, or counters to sum; repeatable, with * and 'all'.",
         ),
-        click.option("--sheet", metavar="NAME", help="The sheet of a workbook."),
-        click.option(
-            "--map",
-            "maps",
-            multiple=True,
-            metavar="COLUMN=VARIABLE[:UNIT][@HEIGHT]",
-            help="What a column holds; repeatable. VARIABLE may also be time, date, start, end or ignore.",
-        ),
+        table("--format", metavar="NAME", help="Read it as this format, whatever it looks like."),
     )
     for option in reversed(options):
         command = option(command)
