@@ -49,11 +49,13 @@ def remedy_lines(remedies: Iterable[Remedy | None], indent: str = "  ") -> list[
 
 
 def check_lines(checks: Iterable[Check], indent: str = "  ") -> list[str]:
-    """Each doubt with its code and remedy, and the passes in one line."""
-    ordered, lines = worst_first(checks), []
+    """Each doubt once, with the codes and remedies of all checks that raise it, and the passes in one line."""
+    ordered, lines = worst_first(checks := list(checks)), []
     for one in ordered:
         if one.state != "pass":
-            lines += [f"{indent}{one.line} [{one.code}]", *remedy_lines([one.remedy], indent + "    ")]
+            alike = [other for other in checks if other.message == one.message and other.state != "pass"]
+            lines.append(f"{indent}{one.line} [{', '.join(dict.fromkeys(other.code for other in alike))}]")
+            lines += dict.fromkeys(remedy_lines([other.remedy for other in alike], indent + "    "))
     passed = dict.fromkeys(one.code for one in ordered if one.state == "pass")
     return lines + [f"{indent}✓ Passed: {', '.join(passed)}"] * bool(passed)
 

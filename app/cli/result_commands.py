@@ -88,8 +88,8 @@ def _print_run(loaded: "LoadedRun", as_json: bool) -> None:
     print_columns(
         ((name, value.text, value.unit, MARKS[result.state_of(name)]) for name, value in result.values.items()), "  "
     )
-    say(f"\nTables: {', '.join(result.tables)}\nLayers: {', '.join(result.layers)}")
-    say(f"Figures: {', '.join(chart.name for chart in result.charts)}")
+    parts = {"Tables": [*result.tables], "Layers": [*result.layers], "Figures": [one.name for one in result.charts]}
+    say("".join(f"\n{kind}: {', '.join(names)}" for kind, names in parts.items() if names))
     if result.checks:
         say("\n".join(["\nChecks:", *check_lines(result.checks)]))
 

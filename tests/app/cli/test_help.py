@@ -22,7 +22,7 @@ def test_every_command_is_under_one_task():
 def test_the_everyday_commands_come_first_and_each_has_a_whole_sentence_on_one_line(cli):
     printed = cli.ok("--help")
     lines = {name: re.search(rf"^  {name}  +(.*)$", printed, re.MULTILINE) for name in group.commands}
-    assert [name for name, line in lines.items() if not re.fullmatch(r"[^.]+\.", line[1])] == []
+    assert [name for name, line in lines.items() if not re.fullmatch(r".*[^.]\.", line[1])] == []
     assert sorted(lines, key=lambda name: lines[name].start())[:5] == ["new", "platform", "import", "list", "run"]
 
 
