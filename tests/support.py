@@ -154,4 +154,5 @@ def assert_well_formed(run, analysis):
         assert not re.search(jargon, check["message"]), check
         remedy = check["remedy"]
         assert not remedy or remedy["kind"] != "setting" or re.sub(r"\.\d+\.", ".N.", remedy["name"]) in keys, check
-    assert run["warnings"] == [one["message"] for one in run["checks"] if one["state"] in ("warn", "fail")]
+    raised = (one["message"] for one in run["checks"] if one["state"] in ("warn", "fail"))
+    assert run["warnings"] == list(dict.fromkeys(raised))
