@@ -9,6 +9,8 @@ import numpy as np
 from app.campaign.describing import read_overview
 from app.campaign.loading import platform_data
 from app.campaign.opening import open_campaign
+from core.maps.city import City
+from core.maps.sources import OPENSTREETMAP
 from db import catalogue, runs, sources
 
 
@@ -45,6 +47,11 @@ def contents(path):
         found["results"] = [_of_run(store, run) for run in overview.runs]
         found["out_of_date"] = [overview.is_out_of_date(run) for run in overview.runs]
         found["corrected"] = _corrected(store, overview)
+        found["cities"] = [
+            City.from_bytes(catalogue.layer_data(store, one.id)).summary
+            for one in overview.layers
+            if one.kind == OPENSTREETMAP
+        ]
     return json.loads(json.dumps(found))
 
 

@@ -1,6 +1,6 @@
 """Writes a small simulated campaign with every kind of content, and what it holds, for the current format.
 
-Run it once for each new format version, and never replace a released file: python -m tests.released.make_campaign
+`python -m tests.released.record N --campaign` runs it. Never replace a released file.
 """
 
 import json
@@ -15,11 +15,14 @@ from app.campaign.describing import overview
 from app.demo import SEED, survey_logs
 from app.live.rig import save_rig
 from app.live.simulating import Simulation
-from core.demo import city
+from core.demo import city, street_map
 from core.demo.long_record import long_record
 from core.demo.town_maps import map_files
 from core.demo.turbulence import morning
-from core.quantities.times import DAY
+from core.maps.sources import OPENSTREETMAP
+from core.measurements.marks import LORRY, MARKER
+from core.quantities.times import DAY, SECOND
+from db import catalogue
 from db.migrations import current_version
 from db.store import open_store
 from devices.live.instrument import Instrument
@@ -79,6 +82,11 @@ def fill(path, folder):
         2,
     )
     simulation.stop()
+    recorded, town = overview(path).sources[-1], street_map.street_map()
+    with open_store(path) as store, store.transaction():
+        catalogue.write_log(store, MARKER, LORRY, recorded.added + SECOND, recorded.platform_id)
+        options = {"areas": town.areas, "summary": town.summary}
+        catalogue.add_layer(store, street_map.NAME, OPENSTREETMAP, "city", town.to_bytes(), True, options)
     save_rig(path, [Instrument("nmea", "COM4", "van", baud=4800)])
 
     for source in map_files()[:2]:

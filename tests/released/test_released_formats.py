@@ -2,12 +2,16 @@
 
 import json
 import shutil
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 import pytest
 
 from app.campaign import describing
+from core.maps.sources import OPENSTREETMAP
 from core.measurements import edits
+from core.measurements.marks import MARKER
 from core.methods.registry import ANALYSES
 from db.migrations import current_version
 from tests.released.contents import contents
@@ -69,3 +73,28 @@ def test_the_newest_has_every_kind_of_content(cli):
     assert {source.kind for source in overview.sources} == {"file", "recording", "derived"}
     assert {platform.kind for platform in overview.platforms} == {"mobile", "tower", "station"}
     assert all(vars(overview).values())
+    assert OPENSTREETMAP in {layer.kind for layer in overview.layers}
+    assert MARKER in {
+        one.kind for one in overview.log_book
+    }
+    assert any(source.checks for source in overview.sources) and all(run.lead for run in overview.runs)
+
+
+def test_the_newest_has_the_very_schema_of_a_new_campaign(cli):
+    cli.new()
+    schemas = []
+    for path in (cli.campaign, shutil.copy(FOLDER / f"format-{current_version()}.fluxvan", cli.folder)):
+        with closing(sqlite3.connect(path)) as connection:
+            schemas.append(set(connection.execute("SELECT type, name, sql FROM sqlite_master")))
+    assert schemas[0] == schemas[1]
+
+
+@pytest.mark.walk
+def test_its_runs_repeat_or_name_their_correction(cli, released):
+    """Eddy covariance's raw files are not in the campaign."""
+    repeated = cli.json("check", cli.campaign, "--rerun")["runs"]
+    assert len(repeated) == len(released["runs"])
+    for run in repeated:
+        assert run["outcome"] in (
+            ["not repeated"] if run["analysis"] == "eddy-covariance" else ["same", "corrected"]
+        ), run
