@@ -85,14 +85,14 @@ def doubts_in_parts(
         if first in read_between:
             message = (
                 f"The correction changes by {change:+.3g} {unit} from {readable(first.time, zone)} to "
-                f"{readable(second.time, zone)}, which is taken as an even drift. Check the gases' values and times."
+                f"{readable(second.time, zone)}, which is too much for a drift. Check the gases' values and times."
             )
             most = _JUMP * limit * max((second.time - first.time) / (7 * DAY), 1)
             checks.append(CALIBRATION_DRIFT.warn_if(abs(change) > most, message, Remedy.action("edits")))
     share = far / seen
     message = (
         f"{share:.0%} of the readings are over {_LONGEST_HOLD // DAY} days before the first calibration or after the "
-        f"last (up to {farthest / DAY:.0f}), so their drift is unknown. Check its date, or add another."
+        f"last (up to {farthest / DAY:.0f} days), so their drift is unknown. Check its date, or add another."
     )
     return [*checks, CALIBRATION_TIME.warn_if(share > 0.1, message, again)]
 

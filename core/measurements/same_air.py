@@ -128,7 +128,7 @@ def _removes_signal(own: Analyser, other: Analyser, where: _Whereabouts, offset:
     else:
         gone = abs(left) < min(limit, before / 4)
     unit = VARIABLES[gas].unit
-    return f"It leaves the streets {left:.2g} {unit} above {fixed.name}, of {before:.3g} before" if gone else ""
+    return f"It leaves the streets {left:.2g} {unit} above {fixed.name}, down from {before:.3g}" if gone else ""
 
 
 def _refusal(own: Analyser, other: Analyser, where: _Whereabouts, times: Times) -> CampaignProblem:
@@ -174,16 +174,25 @@ def offset_between(own: Analyser, other: Analyser, start: int, end: int) -> tupl
         or ("" if one_platform else _removes_signal(own, other, where, found.offset, end, limit))
     )
     if doubt:
-        advice = f"so the offset of {found.offset:+.3g} {unit} may be a true difference. Measure it on one inlet."
-        return found, SIDE_BY_SIDE.warn(f"{doubt}, {advice}", _OTHER_TIME)
+        message = (
+            f"The offset of {found.offset:+.3g} {unit} may be a true difference in the air. {doubt}. "
+            "Measure it again while both analysers draw from one inlet."
+        )
+        return found, SIDE_BY_SIDE.warn(message, _OTHER_TIME)
     if unplaced:
         platform = next(one.data.platform for one in (own, other) if one.name == unplaced[0])
         remedy = Remedy.action("import", platform=platform.name)
         remedy = remedy if platform.kind == "mobile" else Remedy.field(platform.name, "position")
-        message = f"{platform.name} has no position for that time, so it is taken on trust that they were side by side."
+        message = (
+            f"{platform.name} has no position for that time, so it is taken on trust that they were side by side. "
+            "Keep the offset only if you know that they were."
+        )
         return found, SIDE_BY_SIDE.unchecked(message, remedy)
     if one_platform and len({own.series.height, other.series.height} - {None}) == 2:
-        message = "The inlets are at different heights. Unless both drew from one, the offset removes the gradient."
+        message = (
+            "The inlets are at different heights, so the offset may remove the gradient itself. Keep it only if both "
+            "analysers drew from one inlet at that time."
+        )
         return found, SIDE_BY_SIDE.unchecked(message)
     if found.periods < 2:
         message = "The analysers share only one period, so the offset's error is unknown. Choose a longer time."

@@ -10,47 +10,59 @@ from core.checks import Check
 from core.methods.most import checks, signal_checks, site_checks
 from core.methods.most.statistics import FEWEST_DAYS
 from core.methods.most.tables import Tables
-from core.quantities.as_text import counted, number
+from core.quantities.as_text import counted, listed, number
 from core.remedies import Remedy
 
 
-def _against_measured(name: str, result: Result, tables: Tables) -> Check:
-    own = [f"{name}_flux*"]
-    if (ratio := result.values.get(f"{name}_median_of_ratios")) is None:
-        cause = (
-            "Too few periods have a strong measured flux beside an estimate"
-            if tables.has_reference
-            else "No period has a good measured flux of this gas"
-        )
-        message = f"{cause}, so the estimates could not be checked."
-        message += " Over mixed surfaces the variance runs high." * ("variance" in tables.fluxes)
-        remedy = (
-            Remedy.setting("strong_flux")
-            if tables.has_reference
-            else Remedy.action("import", platform=tables.found.tower.platform.name)
-        )
-        return checks.MEASURED_FLUX.unchecked(message, remedy, own)
-    message = f"The {name} flux is typically {ratio.value:.2f} times the measured flux."
-    if checks.AGREEING[0] <= ratio.value <= checks.AGREEING[1]:
-        return checks.MEASURED_FLUX.passed(message, own)
-    return checks.MEASURED_FLUX.warn(
-        message + " Over mixed surfaces it runs high." * (name == "variance" and ratio.value > 1), values=own
-    )
+def _untested(names: list[str], tables: Tables) -> Check:
+    if tables.has_reference:
+        cause, advice = "Too few periods have a strong measured flux beside an estimate", "Let weaker fluxes count"
+        remedy = Remedy.setting("strong_flux")
+    else:
+        cause, advice = "No period has a good measured flux of this gas", "Import one"
+        remedy = Remedy.action("import", platform=tables.found.tower.platform.name)
+    message = f"{cause}, so the estimates could not be checked."
+    message += " Over mixed surfaces the variance runs high." * ("variance" in tables.fluxes)
+    message += f" {advice}, or quote their changes and not their level."
+    return checks.MEASURED_FLUX.unchecked(message, remedy, [f"{name}_flux*" for name in names])
+
+
+def _against_measured(names: list[str], result: Result, tables: Tables) -> Iterator[Check]:
+    ratios = {name: one.value for name in names if (one := result.values.get(f"{name}_median_of_ratios"))}
+    off = {name: ratio for name, ratio in ratios.items() if not checks.AGREEING[0] <= ratio <= checks.AGREEING[1]}
+    if untested := [name for name in names if name not in ratios]:
+        yield _untested(untested, tables)
+    for name in (name for name in ratios if name not in off):
+        message = f"The {name} flux is typically {ratios[name]:.2f} times the measured flux."
+        yield checks.MEASURED_FLUX.passed(message, [f"{name}_flux*"])
+    if off:
+        (first, ratio), *others = off.items()
+        message = f"The {first} flux is typically {ratio:.2f} times the measured flux"
+        message += "".join(f", and the {name} flux {ratio:.2f} times" for name, ratio in others) + "."
+        message += " Over mixed surfaces the variance runs high." * (off.get("variance", 0) > 1)
+        message += f" Quote {'their' if others else 'its'} changes and not {'their' if others else 'its'} level."
+        yield checks.MEASURED_FLUX.warn(message, values=[f"{name}_flux*" for name in off])
 
 
 def _on_variance(tables: Tables) -> Iterator[Check]:
     signed = tables.fluxes.get("measured", tables.fluxes.get("gradient", np.empty(0)))
     signed, limit = signed[~np.isnan(signed)], "The variance gives a flux's size but not its sign"
     if not len(signed):
-        yield checks.VARIANCE_SIGN.unchecked(f"{limit}, and there is no measured or gradient flux to show uptake.")
+        yield checks.VARIANCE_SIGN.unchecked(
+            f"{limit}, and there is no measured or gradient flux to show uptake. Quote it as a size only."
+        )
     elif (share := np.mean(signed < 0)) > checks.MOST_UPTAKE:
-        yield checks.VARIANCE_SIGN.warn(f"{limit}, and {share:.0%} of the periods here show uptake.")
+        yield checks.VARIANCE_SIGN.warn(
+            f"{limit}, and {share:.0%} of the periods here show uptake, which it counts as emission. Quote the "
+            f"{'combined' if 'combined' in tables.fluxes else 'measured'} flux instead."
+        )
     else:
         yield checks.VARIANCE_SIGN.passed(f"{limit}, which will do, as {share:.0%} of the periods show uptake.")
     correction = tables.found.settings.variance_correction
     yield checks.VARIANCE_CORRECTION.warn_if(
         correction.use and not correction.derived,
-        "The variance corrections hold for the analyser and site that they were found for.",
+        "The variance corrections hold for the analyser and site that they were found for, and may not fit yours. "
+        "Import a fast analyser's readings to derive your own, or turn them off.",
         Remedy.setting("variance_correction.use", False),
     )
 
@@ -68,21 +80,20 @@ def _on_storage(tables: Tables) -> Check:
     what += f" It moves the median by {number(shift, 2)} {tables.unit}."
     if shift <= checks.SMALL * np.nanmedian(np.abs(found.reference)):
         return checks.STORAGE.passed(what)
-    return checks.STORAGE.warn(f"{what} {advice}", remedy)
+    return checks.STORAGE.warn(f"Storage may be counted twice. {what} {advice}", remedy)
 
 
 def _checks(result: Result, tables: Tables) -> Iterator[Check]:
     estimates = [name for name in tables.fluxes if name != "measured"]
-    for name in estimates:
-        if periods := result.values.get(f"{name}_periods"):
-            message = f"There is a {name} flux in {counted(int(periods.value), 'period')}."
-            yield checks.USABLE_PERIODS.passed(message, [f"{name}_*"])
-            yield _against_measured(name, result, tables)
-        else:
-            message = f"No period has a {name} flux. The table of what was left out says why."
-            yield checks.USABLE_PERIODS.fail(message, values=[f"{name}_*"])
-    yield from (site_checks.on_displacement(tables), signal_checks.on_water(tables))
     given = [name for name in estimates if f"{name}_flux" in result.values]
+    if lacking := [name for name in estimates if name not in given]:
+        message = f"No period has a {listed(lacking, 'or')} flux. The table of what was left out says why."
+        yield checks.USABLE_PERIODS.fail(message, values=[f"{name}_*" for name in lacking])
+    for name in given:
+        message = f"There is a {name} flux in {counted(int(result.values[f'{name}_periods'].value), 'period')}."
+        yield checks.USABLE_PERIODS.passed(message, [f"{name}_*"])
+    yield from _against_measured(given, result, tables)
+    yield from (site_checks.on_displacement(tables), signal_checks.on_water(tables))
     yield from site_checks.without_measured(
         tables, [name for name in given if f"{name}_median_of_ratios" not in result.values]
     )
@@ -95,7 +106,8 @@ def _checks(result: Result, tables: Tables) -> Iterator[Check]:
         yield _on_storage(tables)
     yield checks.ENOUGH_DAYS.warn_if(
         not isfinite(tables.errors[estimates[0]][0]),
-        f"With fewer than {FEWEST_DAYS} days of fluxes there are no monthly medians or random errors.",
+        f"With fewer than {FEWEST_DAYS} days of fluxes there are no monthly medians or random errors. "
+        "Import a longer record for those.",
     )
 
 

@@ -94,7 +94,10 @@ class Estimates:
         found = cls(settings, tower, profile, state, sources, source, displacement or 0, notes, platforms[1:])
         remedy = on_tower if settings.displacement is None else Remedy.setting("displacement")
         low = sorted(height for height in {*profile.means, *profile.sigmas} if height <= found.displacement)
-        message = f"Inlets at {listed(f'{one:g}' for one in low)} m are not above the displacement, and give no flux."
+        message = (
+            f"Inlets at {listed(f'{one:g}' for one in low)} m are not above the displacement, and give no flux. "
+            "The others are not affected. If you need these, check the displacement."
+        )
         notes.append(checks.INLETS.warn_if(low, message, remedy))
         if not found.pairs and not found.variance_heights:
             raise MissingInput(
@@ -127,7 +130,9 @@ class Estimates:
     def variance_height(self) -> float | None:
         nearest = min(self.variance_heights, key=lambda one: abs(one - (self.tower.platform.height or 0)), default=0)
         if not nearest and self.settings.variance_height is not None:
-            message = "No inlet has a standard deviation, so there is no variance flux."
+            message = (
+                "No inlet has a standard deviation, so there is no variance flux. Import one, or clear the setting."
+            )
             self.notes.append(checks.INLETS.warn(message, Remedy.setting("variance_height")))
         return (
             _choose(self.settings.variance_height, self.variance_heights, nearest, "variance_height")

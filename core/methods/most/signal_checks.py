@@ -18,6 +18,7 @@ from core.remedies import Remedy
 
 _BRISK_EVAPORATION = 2.3  # mmol m⁻² s⁻¹, or 100 W m⁻²
 _USUAL_CO2 = 420.0  # ppm
+_BY_DEFAULT = "Turn off “As published” to correct that."
 _AS_DEFAULT = Remedy.setting("as_published", False)
 
 
@@ -41,11 +42,11 @@ def _timing(tables: Tables, lower: float, upper: float) -> Check:
         return checks.INLET_TIMING.passed("The inlets are read at the same time.")
     if found.settings.as_published:
         message = f"The inlets are read in turn, and the background's drift changes the fluxes by about {size:.0%}."
-        return checks.INLET_TIMING.warn_if(size > checks.MOST_ERROR, message, _AS_DEFAULT)
+        return checks.INLET_TIMING.warn_if(size > checks.MOST_ERROR, f"{message} {_BY_DEFAULT}", _AS_DEFAULT)
     if (alone := np.isnan(move[~np.isnan(flux)]).mean()) > checks.MOST_UNMOVED:
         return checks.INLET_TIMING.warn(
             f"The inlets are read in turn, and {alone:.0%} of the periods have no neighbour to show the background's "
-            "drift, which then passes for a flux. Log without breaks."
+            "drift, which then looks like a flux. Log without breaks."
         )
     return checks.INLET_TIMING.passed(f"The inlets are brought to the same moment, which moves fluxes by {size:.0%}.")
 
@@ -59,7 +60,7 @@ def _flushing(tables: Tables, lower: float, upper: float) -> Check:
     return checks.FLUSHING.warn_if(
         size > checks.SMALL and lost.mean() > 3 * lost.std() / len(lost) ** 0.5,
         f"Readings are still settling after the flushing time, which makes the gradient at least "
-        f"{size / (1 + abs(size)):.0%} too small. Flush for longer.",
+        f"{size / (1 + abs(size)):.0%} too small. Set a longer flushing time.",
         Remedy.setting("valve.flushing"),
     )
 
@@ -90,7 +91,7 @@ def on_water(tables: Tables) -> Check:
     message = f"Wet {gas} is dried with another height's water, so {cause} {size:.0%} of the gradient flux."
     if size <= checks.SMALL:
         return checks.WATER_DILUTION.passed(message)
-    advice = "" if corrects else " Import water vapour for each inlet, or the latent heat flux."
+    advice = f" {_BY_DEFAULT}" if corrects else " Import water vapour for each inlet, or the latent heat flux."
     return checks.WATER_DILUTION.warn(message + advice, _AS_DEFAULT if corrects else remedy, checks.FROM_GRADIENT)
 
 
@@ -98,7 +99,7 @@ def _trend(tables: Tables, height: float) -> Check:
     found, flux = tables.found, tables.fluxes["variance"]
     if (trend := found.profile.trends.get(height)) is None:
         return checks.TREND.unchecked(
-            "Without the mean mole fraction, a trend in the background cannot be told from turbulence. Import it.",
+            "Without the mean mole fraction, a trend in the background looks like a variance flux. Import the mean.",
             Remedy.option("map", f"COLUMN={found.settings.gas}@{height:g}", found.tower.platform.name),
         )
     part = trend / np.where(found.sigma(height) > 0, found.sigma(height), np.nan) ** 2
@@ -110,7 +111,7 @@ def _trend(tables: Tables, height: float) -> Check:
     if size <= checks.MOST_ERROR:
         return checks.TREND.passed(f"{message}.")
     if height in found.profile.readings:
-        return checks.TREND.warn(f"{message}.", _AS_DEFAULT)
+        return checks.TREND.warn(f"{message}. {_BY_DEFAULT}", _AS_DEFAULT)
     return checks.TREND.warn(
         f"{message}, unless the logger took them out. Import the readings themselves.",
         Remedy.action("import", platform=found.tower.platform.name),
@@ -158,7 +159,7 @@ def _sampling(tables: Tables, height: float) -> Check:
         message = f"By your fast record, the samples miss {gain / (1 + gain):.0%} of the variance flux."
         if gain <= checks.MOST_ERROR:
             return checks.SHORT_SAMPLES.passed(message)
-        return checks.SHORT_SAMPLES.warn(f"{message} Correct them by it.", own)
+        return checks.SHORT_SAMPLES.warn(f"{message} Correct the variances by that record.", own)
     if minutes >= FULL_SAMPLE:
         joined = "The variance between the logger's means is added to that within them."
         return checks.SHORT_SAMPLES.passed(joined * (height in found.profile.joined))

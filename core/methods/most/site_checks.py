@@ -49,7 +49,7 @@ def _sublayer(tables: Tables, name: str) -> Check:
     height, least = _lowest(tables, name), checks.SUBLAYER * tables.found.displacement
     return checks.ROUGHNESS_SUBLAYER.warn_if(
         height < least,
-        f"The inlet at {height:g} m is among the wakes of the buildings or trees, where similarity can be out by a "
+        f"The inlet at {height:g} m is among the wakes of the buildings or trees, where the flux can be out by a "
         f"factor of two. Use one above {least:.0f} m.",
         Remedy.setting("variance_height" if name == "variance" else "lower_height"),
         checks.FROM_VARIANCE if name == "variance" else checks.FROM_GRADIENT,
@@ -105,7 +105,7 @@ def on_hours(result: Result, tables: Tables) -> Iterator[Check]:
         else f"Some hours of the day often lack a flux. With all weighted alike, a median would be "
         f"{number(abs(worst), 2)} {tables.unit} {'higher' if worst > 0 else 'lower'}."
     )
-    yield checks.WHOLE_DAY.warn_if(doubted, f"{message} Quote the daily cycle.", values=doubted or None)
+    yield checks.WHOLE_DAY.warn_if(doubted, f"{message} Quote the daily cycle instead.", values=doubted or None)
 
 
 def on_periods(result: Result, tables: Tables) -> Iterator[Check]:

@@ -51,9 +51,9 @@ class Turbulence:
 def air_in(periods: Periods, platforms: list[PlatformData], fill: bool, notes: list[str]) -> Air:
     """With `fill`, a gap takes the record's median. What is wholly absent is the standard atmosphere's."""
     filled, remedy = [], Remedy.action("import", platform=platforms[0].platform.name)
-    for names, usual, what, unit in (
-        (("air_temperature", "sonic_temperature"), _ROOM_TEMPERATURE, "air temperature", "°C"),
-        (("air_pressure", "sea_level_pressure"), STANDARD_PRESSURE, "air pressure", "kPa"),
+    for names, usual, what, unit, step in (
+        (("air_temperature", "sonic_temperature"), _ROOM_TEMPERATURE, "air temperature", "°C", "3 K"),
+        (("air_pressure", "sea_level_pressure"), STANDARD_PRESSURE, "air pressure", "kPa", "kPa"),
     ):
         values = first_measured(periods, platforms, *names)
         missing = np.isnan(values)
@@ -67,7 +67,9 @@ def air_in(periods: Periods, platforms: list[PlatformData], fill: bool, notes: l
         else:
             message += f"; {stand_in:.4g} {unit} stands in for the air's density."
             many = missing.mean() > checks.MOST_FILLED
-            notes.append(checks.AIR_DENSITY.warn(message, remedy) if many else checks.AIR_DENSITY.passed(message))
+            advice = f" Each {step} that it is off changes the fluxes by 1 %. Import the site's own."
+            doubt = checks.AIR_DENSITY.warn(message + advice, remedy)
+            notes.append(doubt if many else checks.AIR_DENSITY.passed(message))
         filled.append(first_known(values, stand_in))
     if not any(data.has("air_pressure") for data in platforms) and any(
         data.has("sea_level_pressure") for data in platforms
@@ -75,7 +77,7 @@ def air_in(periods: Periods, platforms: list[PlatformData], fill: bool, notes: l
         notes.append(
             checks.AIR_DENSITY.warn(
                 "Pressure at sea level stands in for the site's, which makes fluxes 1.2 % too large for each "
-                "100 m of altitude.",
+                "100 m of altitude. Import the site's own.",
                 remedy,
             )
         )
@@ -111,8 +113,8 @@ def _from_wind(periods: Periods, data: PlatformData, settings: MostSettings, not
         )
     notes.append(
         checks.MEASURED_TURBULENCE.warn(
-            f"Without eddy covariance, u* is from the wind of {platform.name} at {height:g} m, over a roughness "
-            f"length of {roughness:g} m.",
+            f"The friction velocity u* is only estimated, from the wind of {platform.name} at {height:g} m over a "
+            f"roughness length of {roughness:g} m. Every flux is off by as much as u* is, so check both figures.",
             Remedy.setting("station.roughness"),
         )
     )

@@ -59,14 +59,17 @@ def _cover(share: float, lacking: Sequence[str]) -> Check:
     if share < 0.9:
         sentence = f"The inventory reaches {share:.0%} of the map's cells. Check its place and coordinate system."
         return INVENTORY_COVER.warn(sentence, Remedy.action("layer", _TOTAL))
-    sentence = f"The map holds all sources, but the inventory has no {listed(lacking, 'or')} part."
+    sentence = f"The inventory has no {listed(lacking, 'or')} part, so it runs lower than the map. Add that layer."
     return INVENTORY_COVER.warn_if(lacking, sentence, Remedy.action("layer", inventory_kind([*lacking, "total"][0])))
 
 
 def _times(rounds: pd.DataFrame, tower: PlatformData | None) -> Check:
     flux, during = tower.good("co2_flux") if tower else None, rounds.query("valid")["tower_co2_flux"].mean()
     if flux is None or np.isnan(during) or len(np.unique(flux.times // DAY)) < 30:
-        return INVENTORY_TIMES.unchecked("The inventory is a year's mean, and the rounds may be far from a mean hour.")
+        return INVENTORY_TIMES.unchecked(
+            "The inventory is a year's mean, and the rounds may be far from a mean hour. Compare the patterns and not "
+            "the levels, or import a month of the tower's fluxes."
+        )
     usual = pd.Series(flux.values).groupby(flux.middles % DAY // (DAY // 24)).mean().mean()
     sentence = (
         f"The inventory is a year's mean. The tower measured {number(during)} during the rounds and {number(usual)} "

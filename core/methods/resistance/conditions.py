@@ -30,6 +30,7 @@ from core.remedies import Remedy
 
 _USUAL_TEMPERATURE = 20.0  # °C
 _LEAST_HEAT_ERROR = 5.0  # W m⁻²; the error of a small heat flux does not shrink with it
+_ROUGH_WATER = "That is less exact than an analyser, so quote only the pattern of the H₂O map."
 _STATE = ("air_temperature", "air_pressure")
 _FOR_EXCESS = ("longwave_out", "longwave_in", "air_temperature")
 _MEANS = ("air_temperature", "air_pressure", "sensible_heat_flux", "friction_velocity", "longwave_in", "longwave_out")
@@ -89,16 +90,17 @@ def _drying(gas: str, street: gases.Dried, tower_wet: bool, below: float, above:
     if street.wet and isnan(below):
         doubts.append(
             (
-                f"The street's wet {formula} has no water beside it; the tower's H₂O converts it to dry.{unseen}",
+                f"The street's wet {formula} has no water beside it; the tower's H₂O converts it to dry.{unseen} "
+                "Import or type the tower's latent heat flux, which corrects that.",
                 Remedy.setting("tower.latent_heat_flux"),
             )
         )
     elif share > 0.02:
-        doubts.append((f"For {share:.0%} of the street's wet {formula}, the round's mean water stands in.", None))
+        cause = f"For {share:.0%} of the street's wet {formula}, the round's mean water stands in."
+        doubts.append((f"{cause} Humid places then read too low, so flag those readings if they matter.", None))
     if tower_wet and isnan(above):
-        doubts.append(
-            (f"The tower's wet {formula} has no water beside it; the street's H₂O converts it to dry.{unseen}", typed)
-        )
+        cause = f"The tower's wet {formula} has no water beside it; the street's H₂O converts it to dry."
+        doubts.append((f"{cause}{unseen} Import or type the tower's H₂O.", typed))
     checks = [WATER_DILUTION.warn(*doubt, values_of(gas)) for doubt in doubts]
     return checks or [WATER_DILUTION.passed(values=values_of(gas))]
 
@@ -179,7 +181,8 @@ class _Assessment:
             typed = "resistance" in self.typed
             sentence = (
                 "There is no air pressure; the standard atmosphere at sea level stands in. The "
-                f"{'flux is 1 % too high' if typed else 'resistance is 1 % too high'} for each 80 m of altitude."
+                f"{'flux is 1 % too high' if typed else 'resistance is 1 % too high'} for each 80 m of altitude. "
+                "Type the site's pressure."
             )
             remedy = Remedy.setting("tower.air_pressure")
             self.found.stand_ins.append(AIR_DENSITY.warn(sentence, remedy, None if typed else ("resistance",)))
@@ -208,7 +211,8 @@ class _Assessment:
         window = self.tower_window("h2o", "relative_humidity")
         series, derived = gases.water(self.tower, *window, pressure, self.found.tower["air_temperature"])
         if derived:
-            self.stand_in(WATER_SOURCE, "The tower's H₂O comes from its temperature and humidity.", "h2o")
+            sentence = f"The tower's H₂O comes from its temperature and humidity. {_ROUGH_WATER}"
+            self.stand_in(WATER_SOURCE, sentence, "h2o")
         return series, self.mean(series)
 
     def tower_window(self, *names: str) -> tuple[int, int]:
@@ -261,7 +265,7 @@ class _Assessment:
         if not len(street_water):
             street_water = gases.from_density(self.mobile, "h2o", self.start, self.end, pressure, found.temperature)
         if len(street_water):
-            sentence = "The street's H₂O comes from temperature and humidity, for lack of the analyser's."
+            sentence = f"The street's H₂O comes from temperature and humidity. {_ROUGH_WATER}"
             found.stand_ins.append(WATER_SOURCE.warn_if(derived, sentence))
         tower_water, above = self.tower_water(pressure)
         below = float(street_water.values.mean()) if len(street_water) else nan
@@ -332,8 +336,11 @@ class _Assessment:
         pressure, found.temperature = self.pressure(), self.temperature()
         self.assess_gases(names, pressure)
         if self.tower.keys:
-            sentence = f"Only part of the round has data for: {listed(dict.fromkeys(self.partly_covered))}."
-            found.stand_ins.append(TOWER_COVERAGE.warn_if(self.partly_covered, sentence))
+            sentence = (
+                f"Only part of the round has data for: {listed(dict.fromkeys(self.partly_covered))}. That part stands "
+                "for the whole. Import the rest, or shorten the round."
+            )
+            found.stand_ins.append(TOWER_COVERAGE.warn_if(self.partly_covered, sentence, Remedy.action("rounds")))
         named = any(one.code == AIR_DENSITY.code for one in found.stand_ins)
         found.stand_ins = tidied([*found.stand_ins, *[AIR_DENSITY.passed()] * (not named)])
         return found

@@ -1,8 +1,5 @@
 """The checks of a whole survey: those of its rounds, gathered, and those that take all rounds to see."""
 
-from collections import defaultdict
-from dataclasses import replace
-
 import numpy as np
 
 from core.checks import Check, tidied
@@ -19,8 +16,9 @@ from core.methods.resistance.checks import (
     TOWER_HEIGHTS,
     VALID_ROUNDS,
 )
-from core.methods.resistance.ensembles import can_normalise, median_and_error
+from core.methods.resistance.ensembles import can_normalise
 from core.methods.resistance.formulas import surface_temperature
+from core.methods.resistance.merging import over_rounds
 from core.methods.resistance.round_maps import RoundMaps
 from core.methods.resistance.survey import NO_TOWER, Survey
 from core.quantities.as_text import listed, number
@@ -44,32 +42,27 @@ def _of_round(maps: RoundMaps, is_any_valid: bool) -> list[Check]:
     verdict = maps.verdict
     if not verdict.valid:
         sentence = f"Not valid: {'; '.join(verdict.reasons)}."
-        return [VALID_ROUNDS.warn(sentence) if is_any_valid else VALID_ROUNDS.fail(sentence)]
+        if is_any_valid:
+            return [VALID_ROUNDS.warn(f"{sentence} The map is made from the other rounds: quote it for their hours.")]
+        return [VALID_ROUNDS.fail(f"{sentence} Drive again on a dry, sunny day while the tower runs.")]
     checks = [*maps.air.stand_ins, *verdict.cautions, VALID_ROUNDS.passed(), ROUND_RULES.passed()]
     if missing := verdict.not_checked:
-        sentence = f"Rules not checked, for lack of their input: {listed(missing)}. The air may not have been fit."
+        sentence = (
+            f"The air may have been unfit for the method: nothing tells its {listed(missing, 'or')}. "
+            "Import that for the tower, or type it."
+        )
         checks.append(ROUND_RULES.unchecked(sentence, Remedy.setting(f"tower.{_TYPED_FOR_RULE[missing[0]]}")))
     for gas, one in maps.gases.items():
-        median, error = median_and_error(one)
         sentence = (
-            f"Left out of the {FORMULAS[gas]} ensemble: the median flux ({number(median)}) is within its "
-            f"error ({number(error)}) of zero."
+            f"Left out of the figure “{FORMULAS[gas]} pattern by time of day”, as the median flux is too near zero to "
+            "divide by. The flux map is not affected."
         )
         checks.append(ENSEMBLES.warn_if(not can_normalise(one), sentence))
     return checks
 
 
 def _of_rounds(survey: Survey) -> list[Check]:
-    rounds: dict[Check, list[int]] = defaultdict(list)
-    for maps in survey.rounds:
-        for check in _of_round(maps, bool(survey.valid)):
-            rounds[check].append(maps.number)
-    return [
-        one
-        if one.state == "pass"
-        else replace(one, message=f"{'Round' if len(numbers) == 1 else 'Rounds'} {listed(numbers)}. {one.message}")
-        for one, numbers in rounds.items()
-    ]
+    return over_rounds((maps.number, one) for maps in survey.rounds for one in _of_round(maps, bool(survey.valid)))
 
 
 def _tower_distance(survey: Survey) -> list[Check]:
@@ -78,14 +71,15 @@ def _tower_distance(survey: Survey) -> list[Check]:
         return []
     remedy = Remedy.field(tower.name, "position")
     if tower.latitude is None or tower.longitude is None:
-        sentence = f"{tower.name} has no position, so the route may lie outside its footprint."
+        sentence = f"{tower.name} has no position, so it may be too far away to stand for the route. Give it one."
         return [TOWER_DISTANCE.unchecked(sentence, remedy)]
     easting, northing = survey.grid.projection.to_metres(tower.latitude, tower.longitude)
     distance = max(float(np.median(np.hypot(one.easting - easting, one.northing - northing))) for one in tracks)
     sentence = f"The route lies {number(distance / 1000, 2)} km from the tower"
     if distance < _FAR_TOWER:
         return [TOWER_DISTANCE.passed(f"{sentence}.")]
-    return [TOWER_DISTANCE.warn(f"{sentence}, far outside its footprint.", remedy)]
+    advice = "Check the tower's position. If it is right, quote the map's pattern and not its level."
+    return [TOWER_DISTANCE.warn(f"{sentence}, too far for the tower to stand for its air. {advice}", remedy)]
 
 
 def _mixed_heights(survey: Survey) -> list[Check]:
@@ -101,7 +95,8 @@ def _mixed_heights(survey: Survey) -> list[Check]:
     return [
         TOWER_HEIGHTS.warn_if(
             max(heights.values()) > _SAME_HEIGHT * min(heights.values()),
-            f"The tower's values come from different heights, which the method does not allow for: {places}.",
+            f"The tower's values come from different heights, which may scale the whole map: {places}. "
+            "Correct the heights, or import values from one height.",
             Remedy.field(tower.platform.name, "height"),
         )
     ]
@@ -114,7 +109,10 @@ def _mismatches(survey: Survey) -> list[Check]:
     edges = [int(np.min(spans)), int(np.max(spans))] if spans else []
     if edges and any(not edges[0] <= maps.air.round.middle <= edges[1] for maps in survey.rounds):
         span = " to ".join(readable(edge, survey.zone) for edge in edges)
-        sentence = f"{tower.platform.name} has data from {span}, which leaves out some or all of the rounds."
+        sentence = (
+            f"{tower.platform.name} has data from {span}, which leaves out some or all of the rounds. Import its data "
+            "for their times, or check its time zone."
+        )
         found.append(TOWER_COVERAGE.warn(sentence, Remedy.action("import", platform=tower.platform.name)))
     return found
 

@@ -12,6 +12,7 @@ from core.methods.resistance import checks, revisits
 from core.methods.resistance.checks import values_of
 from core.methods.resistance.coverage import Coverage
 from core.methods.resistance.formulas import gas_flux
+from core.methods.resistance.merging import over_rounds
 from core.methods.resistance.round_maps import RoundMaps
 from core.methods.resistance.survey import Survey, flux_unit
 from core.quantities.as_text import counted, listed, number
@@ -21,6 +22,7 @@ from core.remedies import Remedy
 
 _DISAGREEMENT = 2.3  # standard deviations
 _BETWEEN_PLATFORMS = 3  # times the assumed offset
+_BY_DEFAULT = "Turn off “As published” to correct that."
 _CORRECTED = Remedy.setting("as_published", False)
 
 
@@ -40,18 +42,24 @@ class _Gas:
 
     def background(self, maps: RoundMaps) -> Check:
         one, above, span = maps.gases[self.gas], maps.air.above.get(self.gas), maps.air.round
-        limit, opening = one.mean_uncertainty.total[0], f"In round {maps.number} the background of {self.formula}"
+        limit, opening = one.mean_uncertainty.total[0], f"The background of {self.formula}"
         if above and not self.as_published:
             hidden = self.as_flux(above.error(span), maps)
-            sentence = f"{opening} changes too abruptly for the tower's means. The map may be {self.size(hidden)} off."
+            sentence = (
+                f"{opening} changes too abruptly for the tower's means, so the round's map may be {self.size(hidden)} "
+                "off. Import the tower's faster readings, or exclude the round."
+            )
             return checks.BACKGROUND_DRIFT.warn_if(hidden > limit / 2, sentence, Remedy.action("rounds"), self.own)
         if above:
-            change, remedy, advice = self.as_flux(above.change(span), maps), _CORRECTED, "Let it follow the tower."
+            change, remedy, advice = self.as_flux(above.change(span), maps), _CORRECTED, _BY_DEFAULT
         elif drift := revisits.drift_left(one.measured, self.survey.grid):
             change, remedy = drift[0] * (abs(drift[0]) > 3 * drift[1]), Remedy.action("import")
             advice = "Import the tower's record, or split the round."
         else:
-            sentence = f"One background value of {self.formula} serves a whole round, so any drift passes for a place."
+            sentence = (
+                f"One background value of {self.formula} serves a whole round, so any drift in it looks like a source "
+                "on the map. Import the tower's record, or drive some streets twice in a round."
+            )
             return checks.BACKGROUND_DRIFT.unchecked(sentence, Remedy.action("import"), self.own)
         sentence = f"{opening} drifts, which tilts the map by {self.size(change)} from start to end. {advice}"
         return checks.BACKGROUND_DRIFT.warn_if(abs(change) > 2 * limit, sentence, remedy, self.own)
@@ -92,9 +100,12 @@ class _Gas:
                 if not passed:
                     sentence = f"The mean owes about {size} to {plumes} where only one round went. Drive there again."
                 elif self.as_published:
-                    sentence = f"The mean owes about {size} to {plumes} that no other round found."
+                    sentence = f"The mean owes about {size} to {plumes} that no other round found. {_BY_DEFAULT}"
                 else:
-                    sentence = f"Left out: {plumes} that no other round found. The mean would be {size} higher."
+                    sentence = (
+                        f"Left out: {plumes} that no other round found, as from a passing vehicle. The mean would be "
+                        f"{size} higher. Add that if such traffic is to count."
+                    )
                 state: State = "warn" if sum(shares) > self.error else "pass"
                 remedy = _CORRECTED if passed and self.as_published and state == "warn" else None
                 yield checks.PASSING_PLUMES.check(state, sentence, remedy, self.own)
@@ -104,7 +115,7 @@ class _Gas:
         yield checks.UNEVEN_COVERAGE.passed(values=self.own)
         if self.as_published and (step := float(np.ptp(np.percentile(self.coverage.shift, [5, 95])))) > self.error:
             sentence = f"The rounds cover different ground, which puts a step of {self.size(step)} into the mean map."
-            yield checks.UNEVEN_COVERAGE.warn(sentence, _CORRECTED, self.own)
+            yield checks.UNEVEN_COVERAGE.warn(f"{sentence} {_BY_DEFAULT}", _CORRECTED, self.own)
         means = np.array([(maps.gases[self.gas].mean, maps.air.round.middle) for maps in self.rounds])
         large = [means[groups == one].mean(axis=0) for one in np.flatnonzero(np.bincount(groups, weights) > 0.1)]
         steps = [abs(one[0] - other[0]) for one, other in combinations(large, 2) if abs(one[1] - other[1]) > HOUR / 2]
@@ -121,8 +132,8 @@ class _Gas:
             yield checks.UNEQUAL_PERIODS.passed()
             error = np.hypot(mapped.uncertainty or 0, tower.uncertainty or 0)
             sentence = (
-                f"Over the same rounds the map gives {mapped.text} and the tower {tower.text} {tower.unit} of "
-                f"{self.formula}. Compare the analysers side by side, and check the radiometer and the footprint."
+                f"Map and tower disagree: over the same rounds the map gives {mapped.text} and the tower {tower.text} "
+                f"{tower.unit} of {self.formula}. Compare the analysers side by side, and check the radiometer."
             )
             differs = abs(mapped.value - tower.value) > _DISAGREEMENT * error
             remedy = Remedy.action("offset", self.gas, self.rounds[0].platform)
@@ -159,9 +170,8 @@ class _Gas:
 
 def map_checks(survey: Survey, gas: str, values: dict[str, Value], spots: Sequence[dict[str, Any]]) -> list[Check]:
     one = _Gas(survey, gas, values)
-    found = [one.background(maps) for maps in one.rounds]
     return [
-        *found,
+        *over_rounds((maps.number, one.background(maps)) for maps in one.rounds),
         one.standing(),
         one.thin(spots),
         *one.storage(),

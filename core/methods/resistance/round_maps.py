@@ -97,7 +97,9 @@ def _thin_coverage(maps: RoundMaps, taken: int, settings: ResistanceSettings) ->
     for gas in others:
         cells = len(maps.gases[gas].measured.cells) if gas in maps.gases else 0
         if not isnan(maps.air.background[gas]) and (share := cells / len(maps.gases[lead].measured.cells)) < _MUCH:
-            sentence = f"{FORMULAS[gas]} was measured along only {share:.0%} of the route."
+            sentence = (
+                f"{FORMULAS[gas]} was measured along only {share:.0%} of the route. Quote its mean for that part alone."
+            )
             cautions.append(UNEVEN_COVERAGE.warn(sentence, values=values_of(gas)))
     return cautions
 
@@ -153,7 +155,7 @@ def add_maps(maps: RoundMaps, grid: Grid, settings: ResistanceSettings) -> Round
             left_out[gas]["in an invalid round"] += len(readings.values)
         elif isnan(air.background[gas]):
             left_out[gas]["without a tower value"] += len(readings.values)
-            sentence = f"{FORMULAS[gas]} is not mapped: the tower has none for this time."
+            sentence = f"{FORMULAS[gas]} is not mapped: the tower has none for this time. Import it or type it."
             verdict.cautions.append(TOWER_GASES.warn(sentence, Remedy.setting(f"tower.{gas}")))
         elif len(readings.values):
             measured = measure(readings, grid, gas, air, settings, left_out[gas])

@@ -119,30 +119,26 @@ def judge(conditions: Conditions, lead_gas: str, rules: Rules, site: tuple[float
             verdict.cautions.append(
                 ROUND_RULES.warn(
                     f"{variable.label} fell to {number(lowest, 2)} {variable.unit} in one period, which fails the "
-                    "rule, though the round is judged by its mean.",
+                    "rule, so that part of the map is doubtful. Split the round there, and exclude that part.",
                     Remedy.action("rounds"),
                 )
             )
     if "h2o" in conditions.street and not isnan(conditions.water_flag):
-        sentence = "The tower's water flux was not stationary, so the H₂O map is doubtful."
+        sentence = "The H₂O map is doubtful, as the tower's water flux was not stationary. Quote it with that caveat."
         verdict.cautions.append(WATER_FLUX.warn_if(conditions.water_flag > rules.max_stationarity_flag, sentence))
     unsure = unsure_resistance(conditions)
     sentence = f"The flux may be several times off: {unsure}. Drive when the sun heats the ground."
     verdict.cautions.append(WEAK_HEAT_FLUX.warn_if(unsure, sentence, Remedy.action("rounds")))
-    if conditions.resistance_range > _CHANGING_RESISTANCE:
-        sentence = (
-            f"The resistance changes {conditions.resistance_range:.0f}-fold, yet one value serves the round. Split it."
-        )
-        verdict.cautions.append(ROUND_LENGTH.warn(sentence, Remedy.action("rounds")))
     round = conditions.round
     if site:
         dark = min(solar_elevation(time, *site) for time in (round.start, round.middle, round.end)) < 0
-        sentence = "Driven at least partly in darkness; the method is meant for daytime mixing."
+        sentence = "Driven at least partly in darkness, when the method does not hold. Exclude the dark part."
         verdict.cautions.append(DAYLIGHT.warn_if(dark, sentence, Remedy.action("rounds")))
-    sentence = "Longer than two hours, yet one set of tower values serves the whole round. Split it."
-    verdict.cautions.append(
-        ROUND_LENGTH.warn_if(round.end - round.start > _LONG_ROUND, sentence, Remedy.action("rounds"))
-    )
+    signs = ["lasts over two hours"] if round.end - round.start > _LONG_ROUND else []
+    if conditions.resistance_range > _CHANGING_RESISTANCE:
+        signs.append(f"sees the resistance change {conditions.resistance_range:.0f}-fold")
+    sentence = f"One set of tower values cannot serve a round that {listed(signs)}. Split it."
+    verdict.cautions.append(ROUND_LENGTH.warn_if(signs, sentence, Remedy.action("rounds")))
     return verdict
 
 
@@ -158,12 +154,14 @@ def doubts_about_track(track: Track, round: Round) -> list[Check]:
     return [
         POSITIONS.warn_if(
             leaps,
-            f"The track has {counted(leaps, 'leap')} too fast for any vehicle, so its positions are doubtful.",
+            f"The track has {counted(leaps, 'leap')} too fast for any vehicle, so readings may be misplaced. "
+            "Flag those fixes on Review.",
             Remedy.action("flag"),
         ),
         ROUND_LENGTH.warn_if(
             len(stretches(moments, moments, _LONG_STOP)) > 1,
-            f"It stands still for over {_LONG_STOP // MINUTE} minutes, and the tower's values meanwhile count too.",
+            f"A stop of over {_LONG_STOP // MINUTE} minutes mixes other air into the tower's values. Split the round "
+            "at the stop.",
             Remedy.action("rounds"),
         ),
     ]

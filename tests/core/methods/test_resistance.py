@@ -35,7 +35,7 @@ def test_worked_example_from_files(site):
     (row,) = cli.table("rounds").itertuples()
     assert (row.start, row.end, row.valid) == ("2024-06-18T12:00:00+00:00", "2024-06-18T12:06:39+00:00", True)
     assert row.surface_temperature == pytest.approx(305.581 - 273.15, abs=5e-4)
-    assert row.resistance == pytest.approx(35.38, abs=0.005) and row.cautions.count(".") == 1
+    assert row.resistance == pytest.approx(35.38, abs=0.005) and row.cautions.count(".") == 2
     assert row.co2_flux == pytest.approx(11.30, abs=0.005)
     assert value(run, "co2_mass_flux") == pytest.approx(497.4, abs=0.05)
     cells = cli.table("cells")
@@ -57,7 +57,7 @@ def test_equal_dry_fractions_give_no_flux_whatever_the_water_and_temperature(sit
     street = drive(X, Y, co2_wet=420 * (1 - 0.030), h2o=30, air_temperature=35)
     run = site(street, tower(CO2=420 * (1 - 0.025), H2O=25)).run()
     assert value(run, "co2_flux") == pytest.approx(0, abs=1e-6)
-    assert mentions(run["warnings"], "Left out of the CO₂ ensemble")
+    assert mentions(run["warnings"], "Left out of", "CO₂ pattern by time of day")
 
 
 def test_water_flux_and_latent_heat(cli):
