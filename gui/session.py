@@ -45,6 +45,7 @@ class WantedReadings:
     longitude: float | None = None
     radius: float | None = None  # m
     variable: str = ""
+    is_undo: bool = False  # which interrupts no stepping through passes
 
 
 class Session(QObject):

@@ -14,7 +14,8 @@ if TYPE_CHECKING:
 def show_undone(session: Session, undone: "Undone") -> None:
     where, window = undone.where, cast("MainWindow", session.parent())
     if where.period:
-        session.readings_wanted.emit(WantedReadings(where.platform, [where.period], variable=where.variable or ""))
+        wanted = WantedReadings(where.platform, [where.period], variable=where.variable or "", is_undo=True)
+        session.readings_wanted.emit(wanted)
     elif where.run_id:
         analyses = cast("AnalysesPage", window.page("analyses"))
         window.show_page("analyses")

@@ -16,7 +16,7 @@ from core.errors import FluxvanError
 from gui.review.edit_dialog import EditDialog, SpanEdit, TimeEdit
 from gui.review.selecting import Selection
 from gui.session import Session
-from gui.widgets.basics import NumberEdit, column, label, row, show_text
+from gui.widgets.basics import NumberEdit, label, show_text
 from gui.widgets.checks_view import ChecksView
 
 _LONGER, _OTHER_SERIES = "Search up to {:g} s", "Compare with another"
@@ -30,7 +30,7 @@ class _InstrumentDialog(EditDialog):
         self._doubted: int | None = None
         self.outcome, self.checks = label(wrap=True), ChecksView(self.follow, self.name_remedy)
         for part in (self.outcome, self.checks):
-            self.content.addWidget(part)
+            self.content.insertWidget(self.content.count() - 1, part)
             part.hide()
 
     def aim_at(self, variable: str) -> None:
@@ -109,10 +109,13 @@ class ClockDialog(_InstrumentDialog):
         self.controls |= {"longest": (_LONGER, self.longest), "against": (_OTHER_SERIES, self.against)}
         self.add_ways(
             {
-                "typed": ("Typed", [("Add (s)", self.seconds), ("At", self.at), ("And each day (s)", self.drift)]),
+                "typed": ("Typed", [("Add (s)", self.seconds)]),
                 "match": ("By cross-correlation", [("With", self.against), ("Search up to (s)", self.longest)]),
             }
         )
+        self.rare.addRow("And each day (s)", self.drift)
+        self.rare.addRow("Counted from", self.at)
+        self.way.currentIndexChanged.connect(lambda _: self.more.setVisible(self.way.currentData() == "typed"))
 
     def work(self) -> Callable[[Path], str]:
         if self.way.currentData() == "match":
@@ -125,24 +128,22 @@ class ClockDialog(_InstrumentDialog):
 class CalibrationDialog(_InstrumentDialog):
     title = "Calibration"
     purpose = (
-        "For each reference gas give its true value, and when the reading was steady or else what it was. "
-        "Gases within an hour make one line, also if entered apart, and their times are flagged. "
-        "Between two sittings the correction passes from one to the other."
+        "For each gas, type its true value. Then select its steady readings on the trace, and press Use selection. "
+        "Those readings are flagged, as they are no air. To type what the analyser read instead, open More settings."
     )
 
     def build(self) -> None:
-        self.add_instrument()
+        self.add_instrument(one_log_is_rare=True)
         self.gases = []
-        for name in ("Zero gas", "Span gas", "A third gas"):
-            true, reading, span = (
-                NumberEdit(empty="not used"),
-                NumberEdit(empty="measured"),
-                SpanEdit(self.zone, self.selection),
-            )
-            self.form.addRow(name, column(row(label("True value"), true, label("read as"), reading), span, spacing=4))
+        for name, form in (("Zero gas", self.form), ("Span gas", self.form), ("Third gas", self.rare)):
+            true, reading = NumberEdit(empty="not used"), NumberEdit(empty="measured")
+            span = SpanEdit(self.zone, self.selection)
+            form.addRow(f"{name}: true value", true)
+            form.addRow("Steady from", span)
+            self.rare.addRow(f"{name}: read as", reading)
             self.gases.append((true, reading, span))
         self.at = TimeEdit(self.zone, empty="while the gases flowed")
-        self.form.addRow("Made at", self.at)
+        self.rare.addRow("Made at", self.at)
         self.controls["at"] = "Type the time", self.at
 
     def work(self) -> Callable[[Path], str]:

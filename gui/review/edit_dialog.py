@@ -12,10 +12,13 @@ from app.review.workbench import key_text
 from core.errors import FluxvanError
 from core.measurements.platform_data import series_title
 from core.quantities.times import as_typed, parse_time
+from core.remedies import Remedy
 from gui.dialogs.remedy_dialog import RemedyDialog
 from gui.review.selecting import Selection
 from gui.session import Session
-from gui.widgets.basics import button, column, combo, fill_combo, label, row
+from gui.widgets.basics import STRETCH, Fold, button, column, combo, fill_combo, label, panel, row
+
+_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 
 
 class TimeEdit(QLineEdit):
@@ -62,13 +65,18 @@ class EditDialog(RemedyDialog):
         super().__init__(parent, session, self.title, "Apply")
         self.data, self.selection = data, selection
         self.platform, self.zone = data.platform.name, session.overview.details.zone
-        self.form = QFormLayout(labelAlignment=Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
+        self.form, self.rare = QFormLayout(labelAlignment=_LEFT), QFormLayout(labelAlignment=_LEFT)
+        self.rare.setContentsMargins(0, 0, 0, 0)
+        self.more = Fold("More settings", panel(self.rare))
+        self.more.header.setAutoDefault(False)
         self.ticks: dict[str, QCheckBox] = {}
         self.reason = QLineEdit(placeholderText="Kept in the list of edits")
         self.build()
         self.form.addRow("Reason", self.reason)
-        self.content = column(label(self.purpose, "quiet", wrap=True), self.form, spacing=12)
+        self.content = column(label(self.purpose, "quiet", wrap=True), self.form, self.more, STRETCH, spacing=12)
+        self.more.header.toggled.connect(self.fit)
         self.set_content(self.content)
+        self.more.setVisible(self.rare.rowCount() > 0)
         self.setMinimumWidth(max(640, self.minimumSizeHint().width()))
 
     def build(self) -> None:
@@ -81,6 +89,18 @@ class EditDialog(RemedyDialog):
     def submit(self) -> None:
         work = self.work()
         self.session.change(self.title, lambda path, _: work(path), self._done, self.fail)
+
+    def fit(self) -> None:
+        """To what is on show."""
+        if layout := self.layout():
+            layout.activate()
+            self.resize(self.width(), layout.totalHeightForWidth(self.width()))
+
+    def name_remedy(self, remedy: Remedy) -> str:
+        """A control that is offered as a remedy is unfolded."""
+        if (found := self._control(remedy)) and self.more.isAncestorOf(found[1]):
+            self.more.set_open(True)
+        return super().name_remedy(remedy)
 
     def _done(self, sentence: str) -> None:
         self.session.tell(sentence)
@@ -104,7 +124,7 @@ class EditDialog(RemedyDialog):
     def ticked(self) -> list[str]:
         return [name for name, tick in self.ticks.items() if tick.isChecked()]
 
-    def add_instrument(self) -> None:
+    def add_instrument(self, one_log_is_rare: bool = False) -> None:
         """An instrument is named by a variable that it measures."""
         keys = dict.fromkeys([*self.data.series, *self.data.keys])
         self.variable, self.source = combo((series_title(key), key_text(key)) for key in keys), combo()
@@ -112,7 +132,7 @@ class EditDialog(RemedyDialog):
         self._offer_sources()
         self.controls["source"] = "Choose the log", self.source
         self.form.addRow("Instrument that measures", self.variable)
-        self.form.addRow("In", self.source)
+        (self.rare if one_log_is_rare else self.form).addRow("In", self.source)
 
     def _offer_sources(self) -> None:
         overview, wanted = self.session.overview, self.variable.currentData()

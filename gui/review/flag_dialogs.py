@@ -64,7 +64,7 @@ class FilterDialog(EditDialog):
         self.using = combo(((one.name, one.name) for one in self.session.overview.platforms), self.platform)
         self.form.addRow("Rule", self.rule)
         self.form.addRow("", self._forms)
-        self.form.addRow("Conditions from", self.using)
+        self.rare.addRow("Conditions from", self.using)
         self.controls["using"] = "Choose another platform", self.using
         self.rule.activated.connect(self._show_rule)
         self._show_rule()

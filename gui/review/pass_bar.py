@@ -36,6 +36,13 @@ class PassBar(QWidget):
         self.show()
         self._step(0)
 
+    def go_to(self, period: Period) -> bool:
+        """To the nearest pass that `period` touches, if it touches any."""
+        touched = [index for index, (start, end) in enumerate(self.passes) if start <= period[1] and period[0] <= end]
+        if touched:
+            self._step(min((index - self.index for index in touched), key=abs))
+        return bool(touched)
+
     def _step(self, by: int) -> None:
         self.index = (self.index + by) % len(self.passes)
         self.text.setText(f"Pass {self.index + 1} of {len(self.passes)}{self._where}")

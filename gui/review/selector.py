@@ -10,8 +10,7 @@ from app.campaign.loading import Traces
 from app.review.pyramid.views import read_part
 from app.review.selections import ENDINGS, Part, export_selection, part_of
 from core.measurements.selection import Period
-from core.quantities.as_text import duration
-from core.quantities.times import SECOND, readable
+from core.quantities.times import readable
 from gui.review.selecting import Drag, Selection
 from gui.review.statistics_panel import StatisticsPanel
 from gui.session import Session
@@ -100,7 +99,7 @@ class Selector(QObject):
         (start, end), work = self.span, self._part(self._data)
         first, last = (readable(time, self.session.overview.details.zone, seconds=True) for time in (start, end))
         span = f"{first} to {last.removeprefix(first[:11])}"
-        heading = f"Inside the lasso, {span}" if self.selection.area else f"{span} ({duration((end - start) / SECOND)})"
+        heading = f"Inside the lasso, {span}" if self.selection.area else span
         self.statistics.setEnabled(False)  # its figures are the last selection's until the job ends
         self.session.read("Counting", lambda _: work(), partial(self.statistics.show_part, heading), _TOPIC)
 

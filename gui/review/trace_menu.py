@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QMenu
 
 from gui.review.correction_dialogs import CalibrationDialog, LagDialog, OffsetDialog
 from gui.review.flag_dialogs import FlagDialog, RoundDialog
+from gui.session import WantedReadings
 from gui.widgets.traces import Trace
 
 if TYPE_CHECKING:
@@ -22,10 +23,18 @@ def offer_for_selection(page: "ReviewPage", menu: QMenu, trace: Trace | None = N
         if trace and trace.is_gas:
             menu.addAction("Calibrate with it as a gas…", partial(_calibrate, page, trace))
             menu.addAction("Measure an offset over it…", partial(page.open_dialog, OffsetDialog, trace))
-        menu.addAction("Zoom to the selection", lambda: page.bring_into_view(*page.selector.span, closely=True))
+        menu.addAction("Zoom to the selection", lambda: page.framing.bring_into_view(*page.selector.span, closely=True))
     menu.addAction("Copy its statistics", page.statistics.copy)
     menu.addAction("Export its readings…", page.selector.export)
     menu.addAction("Clear the selection", lambda: page.select())
+
+
+def offer_on_map(page: "ReviewPage", menu: QMenu, easting: float, northing: float) -> None:
+    offer_for_selection(page, menu)
+    if (data := page.loader.data) and data.track:
+        latitude, longitude = map(float, data.track.projection.to_degrees(easting, northing))
+        wanted = WantedReadings(data.platform.name, (), latitude, longitude)
+        menu.addAction("Step through the passes here", partial(page.show_readings, wanted))
 
 
 def offer_on_trace(page: "ReviewPage", menu: QMenu, trace: Trace, time: int) -> None:
@@ -37,7 +46,7 @@ def offer_on_trace(page: "ReviewPage", menu: QMenu, trace: Trace, time: int) -> 
         menu.addAction(f"Split round {here.number} here…", partial(_split, page, here.number, time))
     if len(page.traces.traces) > 1:
         menu.addAction(f"Hide {trace.title}", partial(page.hide_trace, trace))
-    menu.addAction("Show everything", page.show_everything)
+    menu.addAction("Show everything", page.framing.show_everything)
 
 
 def _calibrate(page: "ReviewPage", trace: Trace) -> None:

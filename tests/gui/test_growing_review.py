@@ -50,7 +50,7 @@ def test_a_growing_recording_is_shown_to_its_newest_reading(user, tmp_path, monk
         def look():
             session.reload()
             user.wait()
-            whole, shown = load_traces(path, "van"), review._data
+            whole, shown = load_traces(path, "van"), review.loader.data
             assert review.traces.traces[0].good.times[-1] == whole.series[CO2].times[-1] <= review.traces.span[1]
             assert np.nanmax(review.traces.traces[0].curve.yData) == whole.series[CO2].values.max()
             assert (shown.track.times[-1], shown.rounds) == (whole.track.times[-1], whole.rounds)
@@ -70,7 +70,8 @@ def test_a_growing_recording_is_shown_to_its_newest_reading(user, tmp_path, monk
         user.wait()
         record(600, SPIKE + 2)
         assert look()
-        sink.finish(newest + 200 * SECOND)
+        record(600)  # these come with Stop
+        sink.finish(newest + 260 * SECOND)
     session.is_recording = False
     assert look()
 
@@ -83,7 +84,7 @@ def test_outlines_are_made_before_review_is_opened(user, tmp_path, monkeypatch):
     user.wait()
     reads, load = [], pieces.load_blocks
     monkeypatch.setattr(pieces, "load_blocks", lambda *given: reads.append(given[1].variable) or load(*given))
-    monkeypatch.setattr("gui.pages.review.ReviewPage._refine", lambda *_: None)  # a closer look does read rows
+    monkeypatch.setattr("gui.review.loading.Loader.refine", lambda *_: None)  # a closer look does read rows
     assert user.go("review").traces.traces[0].good.values.max() == SPIKE and not reads
 
 

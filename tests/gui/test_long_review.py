@@ -39,7 +39,7 @@ def test_a_spike_is_seen_from_afar_read_from_near_and_flagged(user, tmp_path, mo
     user.wait()
     assert np.nanmax(trace.curve.yData) < 500 and f"{len(selected):,} flagged" in trace.caption.toPlainText()
 
-    review.bring_into_view(spike - SECOND, spike + SECOND)
+    review.framing.bring_into_view(spike - SECOND, spike + SECOND)
     user.wait()
     assert trace.reading_at(spike) == "900.00 ppm (flagged)" and len(review.map.route.places[0]) > 2
     review.show_readings(WantedReadings("van", (), 52.5, 13.4, 50))

@@ -126,9 +126,9 @@ def test_a_selection_its_menu_and_the_passes_of_a_place(user, review, cli):
         review.traces.scene().sigMouseMoved.emit(review.traces.mapToScene(point(review, second)))
         assert words in caption.toPlainText()
     review.traces.set_span(at(1800), at(2000))  # under a still pointer, past the last reading
-    assert "no reading" in caption.toPlainText() and review.cursor_time > at(1900)
+    assert "no reading" in caption.toPlainText() and review.linked_cursor.time > at(1900)
     QApplication.sendEvent(review.traces, QEvent(QEvent.Type.Leave))
-    assert review.cursor_time is None and not review.readout.text()
+    assert review.linked_cursor.time is None and not review.linked_cursor.readout.text()
 
     user.go("campaign")
     user.window.session.readings_wanted.emit(WantedReadings("van", (), *place(50), 25, "wind_direction"))
@@ -180,3 +180,34 @@ def test_a_left_out_column_is_read_in_one_click_and_the_lists_are_searched(user,
     user.click(dialog.confirm)
     first = cli.export("--platform", "van").iloc[0]
     assert (first["ch4"], first["air_temperature"]) == pytest.approx((2, 12))
+
+
+def test_stepping_through_passes_outlasts_an_undo(user, review):
+    user.window.session.readings_wanted.emit(WantedReadings("van", (), *place(50), 25, "co2"))
+    user.wait()
+    user.click(review.pass_bar.next)
+    user.click(review.bar.flag)
+    user.type((dialog := user.dialog(EditDialog)).reason, "bus")
+    user.click(dialog.confirm)
+    user.click(review.pass_bar.next)
+    user.click(review.bar.undo)
+    assert review.pass_bar.isVisible() and review.pass_bar.text.text() == "Pass 2 of 9 within 25 m"
+    assert [row[3] for row in review.statistics.rows[:1]] == ["5 s"] and "(" not in review.statistics.heading.text()
+    review.show_readings(WantedReadings("van", [(at(0), at(900))]))  # a result's row ends it
+    user.wait()
+    assert not review.pass_bar.isVisible()
+
+
+def test_each_dialog_shows_six_settings_at_most_and_unfolds_the_one_that_is_missing(user, review):
+    for action in ("lag", "clock", "offset", "flag", "filter", "rounds", "calibrate"):
+        review.open_tool(action, "van")
+        user.wait()
+        form = (dialog := user.dialog(EditDialog)).form
+        assert sum(map(form.isRowVisible, range(form.rowCount()))) <= 6 and not dialog.more.content.isVisible()
+    user.click(dialog.more.header)
+    user.type(dialog.gases[0][0], "0")
+    user.type(dialog.gases[0][1], "2")
+    user.click(dialog.more.header)
+    user.click(dialog.confirm)
+    user.click(user.find("remedy:at", dialog))
+    assert dialog.at.isVisible() and dialog.focusWidget() is dialog.at

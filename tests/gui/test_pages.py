@@ -72,7 +72,7 @@ def test_from_new_to_a_report_with_the_command_lines_numbers(user, cli):
 def test_a_cursor_on_the_traces_shows_on_the_map_and_back(user, demo):
     user.drop(demo)
     review = user.go("review")
-    track, plot = review._data.track, review.traces.traces[0].plot
+    track, plot = review.loader.data.track, review.traces.traces[0].plot
     review.traces.scene().sigMouseMoved.emit(
         plot.vb.mapViewToScene(QPointF(track.times[900] / SECOND, np.mean(plot.viewRange()[1])))
     )
@@ -81,7 +81,7 @@ def test_a_cursor_on_the_traces_shows_on_the_map_and_back(user, demo):
     review.map.scene().sigMouseMoved.emit(
         review.map.view.mapViewToScene(QPointF(track.easting[2000], track.northing[2000]))
     )
-    assert review.cursor_time == track.times[2000]
+    assert review.linked_cursor.time == track.times[2000]
     for trace in review.traces.traces:
         assert trace.caption.toPlainText().endswith(trace.unit)
 

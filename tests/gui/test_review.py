@@ -64,7 +64,7 @@ def test_a_stretch_is_flagged_listed_and_undone(user, review):
 
 def test_a_lasso_flags_the_readings_in_view_inside_it(user, review):
     user.click(review.bar.select)
-    track = review._data.track
+    track = review.loader.data.track
     x, y = track.easting[900], track.northing[900]
     drag(user, review.map, review.map.view, [(x - 60, y - 60), (x + 60, y - 60), (x + 60, y + 60), (x - 60, y + 60)])
     user.click(review.bar.flag)
@@ -96,6 +96,7 @@ def test_each_correction_dialog_makes_its_edit(user, review, monkeypatch):
     assert (review.traces.traces[0].good.times[0] - before.times[0]) / 1e6 == pytest.approx(2.5 + LAG - lag)
 
     dialog = correction(user, review, 2)
+    user.click(dialog.more.header)
     for edit, text in zip([*dialog.gases[0][:2], dialog.at], ("0", "30", "2025-06-10 07:00"), strict=True):
         user.type(edit, text)
     apply(user, dialog)
