@@ -48,8 +48,8 @@ def _of_round(maps: RoundMaps, is_any_valid: bool) -> list[Check]:
     checks = [*maps.air.stand_ins, *verdict.cautions, VALID_ROUNDS.passed(), ROUND_RULES.passed()]
     if missing := verdict.not_checked:
         sentence = (
-            f"The air may have been unfit for the method: nothing tells its {listed(missing, 'or')}. "
-            "Import that for the tower, or type it."
+            f"Rules not checked, for lack of their input: {listed(missing)}. The air may not have been fit. "
+            "Import the tower's values, or type them."
         )
         checks.append(ROUND_RULES.unchecked(sentence, Remedy.setting(f"tower.{_TYPED_FOR_RULE[missing[0]]}")))
     for gas, one in maps.gases.items():

@@ -99,7 +99,8 @@ def test_birmingham_maps_methane_from_one_file_each(cli, data):
     assert cells["latitude"].between(33.4, 33.6).all() and cells["longitude"].between(-86.9, -86.7).all()
     assert 2.5 < cells["ch4"].max() <= 3.31
     np.testing.assert_allclose(cells["ch4_flux"], (cells["ch4"] - 1.9) * 100e3 / (8.31446 * 293.15) / 40, atol=1e-6)
-    assert mentions(run["warnings"], "Wet CH₄ could not be converted") and mentions(run["warnings"], "Rounds 1", "leaps")
+    assert mentions(run["warnings"], "Wet CH₄ could not be converted")
+    assert mentions(run["warnings"], "Rounds 1", "leaps")
 
 
 @pytest.mark.walk
