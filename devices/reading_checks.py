@@ -18,6 +18,7 @@ from devices.options import ReadOptions
 
 Columns = Mapping[str, ColumnSummary]
 
+_FEW = 0.01  # of a column's values
 _LOSSES = (Flag.IMPLAUSIBLE, Flag.NO_FIX, Flag.WARM_UP, Flag.INSTRUMENT_FAULT, Flag.ALL_ZERO)
 
 
@@ -121,7 +122,8 @@ def on_flagged(flag: Flag, counts: Counter[str], every_column: Columns) -> Check
     if lost:
         message += " That is most of them, so check the " + ("unit." if flag == Flag.IMPLAUSIBLE else "instrument.")
     elif state == "warn":
-        message += " Analyses leave these out, and you need do nothing."
+        few = all(counts[one.source] < _FEW * one.count for one in columns)
+        message += " Analyses leave these out" + (", and so few do not matter." if few else ". See them under Review.")
     if flag != Flag.IMPLAUSIBLE:
         return checks.FLAGGED.check(state, message, values=variables)
     remedy = checks.map_remedy(lost[0].source, f"{lost[0].variable}:UNIT", height=lost[0].height) if lost else None

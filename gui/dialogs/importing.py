@@ -15,6 +15,7 @@ from app.campaign.overview import Overview
 from app.imports.left_out import LeftOut, left_out
 from app.imports.logs import ImportRequest, Outcome, earlier_import, import_files, likely_platform_kind, stored_logs
 from app.imports.profiles import find_profile, fitting_profile
+from core.checks import raised_messages
 from core.errors import FluxvanError, NotALog, OpenQuestion
 from core.measurements.campaign import PLATFORM_KINDS, PlatformKind, Source
 from core.progress import Progress
@@ -193,6 +194,8 @@ class ImportDialog(FormDialog):
         if isinstance(outcome, Reading) and not candidate.problem:
             span = f"{readable(outcome.first, zone)} to {readable(outcome.last, zone)}"
             text = f"{TITLES[outcome.format]}, {counted(outcome.rows, 'row')}, {span}"
+            if doubts := raised_messages(outcome.checks()):
+                text += f", {counted(len(doubts), 'warning')}"
             if candidate.left_out:
                 text = f"! Leaves out {listed((one.column for one in candidate.left_out), most=2)}. {text}"
         can_lag = not _is_track(candidate)
