@@ -70,7 +70,7 @@ def remark_on_columns(
             "netcdf",
             "icartt",
         ):
-            message = f"{source} is taken as a dry mole fraction. If it is wet, say so: it then reads 1 to 3 % low."
+            message = f"{source} is taken as a dry mole fraction. If it is wet, say so, or it stays 1 to 3 % low."
             remedy = checks.map_remedy(source, f"{variable}_wet", f"read {source} as wet", height)
             remarks.warn(checks.DRY_OR_WET.warn(message, remedy, [variable]))
     if remarks.choices and not remarks.question:

@@ -192,7 +192,8 @@ class ImportDialog(FormDialog):
             candidate.problem, candidate.options = outcome, candidate.tried
         text = "Needs your answer below" if isinstance(candidate.problem, OpenQuestion) else "Cannot be read: see below"
         if isinstance(outcome, Reading) and not candidate.problem:
-            span = f"{readable(outcome.first, zone)} to {readable(outcome.last, zone)}"
+            first, last = readable(outcome.first, zone), readable(outcome.last, zone)
+            span = f"{first} to {last.removeprefix(first[:11])}"  # the same day is named once
             text = f"{TITLES[outcome.format]}, {counted(outcome.rows, 'row')}, {span}"
             if doubts := raised_messages(outcome.checks()):
                 text += f", {counted(len(doubts), 'warning')}"
@@ -321,9 +322,8 @@ class ImportDialog(FormDialog):
             for check in one.checks
             if check.is_raised
         ]
-        overlap = " Some overlap earlier files, which are used where both have data." * any(
-            check.code == checks.OVERLAP.code for _, check in raised
-        )
+        later = dict.fromkeys(one.source.name for one, check in raised if check.code == checks.OVERLAP.code)
+        overlap = f" Not used where an earlier file has the same readings: {listed(later, most=3)}." * bool(later)
         unread = [checks.mapped_column(check.remedy) for _, check in raised if check.code == checks.UNREAD.code]
         lost = f" Not read, as the unit is unclear: {listed(dict.fromkeys(unread))}. "
         lost += "Select the file under Campaign to settle that."
@@ -341,9 +341,9 @@ class ImportDialog(FormDialog):
             offer, then = None, ""
         elif offer:
             then = "A street survey maps this drive without a tower."
-        self.session.tell(
-            f"Imported {counted(new, 'file')}.{known}{overlap}{lost * bool(unread)}{lacking * bool(needed)} {then}"
-        )
+        unused = f"{overlap}{lost * bool(unread)}{lacking * bool(needed)}"
+        # What a map lacks must still be on show when that map comes.
+        self.session.message.emit(f"Imported {counted(new, 'file')}.{known}{unused} {then}", bool(unused and not then))
         if grave:
             self.session.message.emit(" ".join(grave[:3]), True)
         elif offer:

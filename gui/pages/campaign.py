@@ -64,7 +64,7 @@ class CampaignPage(Page):
         self.map_notice.hide()
         self._map_checked: object = None
         self.timeline = Timeline()
-        self.tree = item_tree(["Platform and source", "From", "To", "Rows", "Lag (s)"], nested=True)
+        self.tree = item_tree(["Platforms and their logs", "From", "To", "Rows", "Lag (s)"], nested=True)
         for index in (3, 4):
             self.tree.headerItem().setTextAlignment(index, _RIGHT)
         self.selection = SelectionPanel(session)

@@ -95,12 +95,10 @@ def test_hamburg_reaches_its_leak_in_six_clicks(clicks, user, data, tmp_path):
 
 @pytest.mark.walk
 def test_utrecht_ranks_its_larger_release_first_in_six_clicks(clicks, user, data):
-    """The places are those of releases.csv."""
-    clicks.by_button(data / "mobile/methane-releases/utrecht-g4302.csv")
-    dialog = user.dialog(ImportDialog)
-    assert not dialog.map_button.isVisible(), "its methane has a name that is only guessed at"
-    clicks.press(user.find("remedy:map"))
-    clicks.press(dialog.map_button)
+    """The places are those of releases.csv. The car had two analysers, and the window says which one is not used."""
+    clicks.by_button(*sorted(data.glob("mobile/methane-releases/utrecht-*.csv")))
+    clicks.press(user.dialog(ImportDialog).map_button)
+    assert "utrecht-g4302.csv" in user.window.banner.text.text() and user.window.banner.property("problem")
     sources = shown(user).tables["sources"].rows.query("detections >= 20")
     assert sources["latitude"].tolist() == pytest.approx([52.08856, 52.08743], abs=3e-4)
     assert sources["source"].iloc[0] == 1 and clicks.count <= MOST_CLICKS

@@ -98,7 +98,8 @@ def _warm_up(drive: Drive, gas: str) -> Check:
         return checks.WARM_UP.warn(sentence, Remedy.action("flag", gas, drive.name) if warming > 30 else None)
     if cold or data.has("status", "cell_temperature"):
         return checks.WARM_UP.passed()
-    return checks.WARM_UP.unchecked(f"{drive.name}'s log does not say whether its analyser was warm.", values=())
+    sentence = f"{drive.name}'s log does not say whether its analyser was warm. If it was not, flag the drive's start."
+    return checks.WARM_UP.unchecked(sentence, values=())
 
 
 def _of_drive(found: Survey, drive: Drive) -> Iterator[Check]:
@@ -184,7 +185,8 @@ def _sources_apart(sources: pd.DataFrame) -> Check:
     largest = np.array([areas[near].max() for near in KDTree(places).query_ball_point(places, 200)])
     lesser = sources.loc[largest > 4 * areas, "source"].tolist()
     sentence = (
-        f"Source {listed(lesser, most=6)} may be the plume of a far larger one within 200 m. Look at that one first."
+        f"{'Sources' if len(lesser) > 1 else 'Source'} {listed(lesser, most=6)} may be only the plume of a far larger "
+        "one within 200 m. Deal with that one first, and then drive again."
     )
     return checks.SOURCES_APART.warn_if(lesser, sentence)
 
