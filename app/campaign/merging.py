@@ -50,7 +50,8 @@ def _difference(ours: Overview, own: Platform, theirs: Overview, other: Platform
     if any(a < d and c < b for a, b in _positions(ours, mine) for c, d in _positions(theirs, yours)):
         return "drove at the same time"
     # A platform's calibrations reach all its logs, and must not reach another analyser's.
-    return "has calibrations of its own" if mine and yours and _levels(ours, own) != _levels(theirs, other) else ""
+    differ = mine and yours and _levels(ours, own) != _levels(theirs, other)
+    return "does not share this one's calibrations and offsets" if differ else ""
 
 
 def _under_another_name(ours: Overview, theirs: Overview, other: Platform) -> Platform | None:

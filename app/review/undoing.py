@@ -51,9 +51,12 @@ def _check_order(everything: Overview, overview: Overview, edit: Edit) -> None:
 def _refuse_doubles(before: Overview, after: Overview) -> None:
     """What comes back may have been imported or merged again meanwhile."""
     known = {(one.platform_id, one.sha256): one for one in before.sources if one.kind != DERIVED and one.sha256}
-    ids = {one.id for one in before.sources}
-    for source in after.sources:
-        if source.id not in ids and (twin := known.get((source.platform_id, source.sha256))):
+    ids, platforms = {one.id for one in before.sources}, {one.id for one in before.platforms}
+    for source in (one for one in after.sources if one.id not in ids):
+        twin = known.get((source.platform_id, source.sha256))
+        if source.platform_id not in platforms:  # it went with a merge, so the log will have come to another
+            twin = next((one for one in known.values() if one.sha256 == source.sha256 and one.id > source.id), None)
+        if twin:
             raise CampaignProblem(
                 f"{source.name} has come into the campaign again since, as source {twin.id}. Remove that first.",
                 Remedy.action("list"),

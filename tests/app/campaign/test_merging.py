@@ -56,3 +56,16 @@ def test_one_vans_calibration_does_not_reach_the_others_logs(cli):
     other.ok("calibrate", other.campaign, "--platform", "van", "--variable", "co2", "--point", 0, 5, "--at", NOON)
     cli.ok("merge", cli.campaign, other.campaign)
     assert [set(cli.export("--platform", name)["co2"]) for name in ("van", "van 2")] == [{410}, {405}]
+
+
+def test_redoing_a_merge_does_not_double_a_log_that_was_imported_meanwhile(cli):
+    other = second_campaign(cli)
+    cli.new()
+    other.new(bicycle="mobile")
+    other.load("bicycle", van_log(NOON, 410.0))
+    cli.ok("merge", cli.campaign, other.campaign)
+    cli.ok("undo", cli.campaign)
+    cli.load("van", van_log(NOON, 410.0))
+    assert "has come into the campaign again since, as source 2" in cli.fails("redo", cli.campaign)
+    cli.ok("remove", cli.campaign, "--source", 2)
+    assert "Redone: Merge" in cli.ok("redo", cli.campaign, 1)
