@@ -1,5 +1,6 @@
 """Repeating a campaign's stored runs, to see that this computer gets the same numbers. Nothing is stored."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path, PureWindowsPath
@@ -11,7 +12,7 @@ from app.campaign.describing import read_everything
 from app.campaign.opening import open_campaign
 from app.campaign.overview import Overview
 from app.computer.approvals import is_approved
-from core.analysis.comparison import largest_difference
+from core.analysis.comparison import changed_headlines, largest_difference
 from core.analysis.corrections import corrections_after
 from core.analysis.result import Result
 from core.errors import FluxvanError
@@ -40,6 +41,18 @@ class Repetition:
     def text(self) -> str:
         title = find_analysis(self.run.analysis).title if self.run.analysis in ANALYSES else self.run.analysis
         return f"{self.run.title}, {title}: {self.outcome}, {self.detail}."
+
+
+def tally(repeated: Sequence[Repetition]) -> str:
+    """Sentences on all of them, which tell a fault from what is none."""
+    fates = {
+        "same": "gave the same numbers here",
+        "corrected": "changed with a correction to the method, which is no fault",
+        "different": "gave other numbers for no known reason",
+        "not repeated": "could not be repeated",
+    }
+    counts: Counter[str] = Counter(one.outcome for one in repeated)
+    return " ".join(f"{counts[one]} of {len(repeated)} runs {fate}." for one, fate in fates.items() if one in counts)
 
 
 def _as_it_was(everything: Overview, run: Run) -> Overview:
@@ -121,13 +134,15 @@ def _repeat(store: Store, everything: Overview, run: Run, raw_folders: Sequence[
             reason = f"as the raw files at {settings['files']} are not those that it read"
             continue
         within = find_analysis(run.analysis).repeats_within
-        where, gap, agrees = largest_difference(runs.load_result(store, run.id), result, within)
+        stored = runs.load_result(store, run.id)
+        where, gap, agrees = largest_difference(stored, result, within)
         if agrees:
             return Repetition(
                 run, "same", f"within {gap:.0e} of each quantity's size" if gap else "in every digit", gap
             )
-        size = f"{100 * gap:.2g} % in {where}" if gap < float("inf") else f"what {where} holds"
-        return _differing(run, result, f"by {size}", gap)
+        size = f"by {100 * gap:.2g} % in {where}" if gap < float("inf") else f"as {where} holds other things now"
+        headlines = changed_headlines(stored, result) or ["Its headline values read as before"]
+        return _differing(run, result, ". ".join([size, *headlines]), gap)
     remedy = Remedy.option("raw-folder", "FOLDER") if RAW_FILES in run.inputs else None
     return Repetition(run, "not repeated", reason, remedy=remedy)
 

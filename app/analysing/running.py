@@ -20,6 +20,7 @@ from app.computer.workers import keep_algebra_to_one_thread
 from app.imports.map_layers import map_sources
 from app.review.standing_rules import extend_rules
 from core.analysis.contract import Inputs, Scene
+from core.analysis.corrections import older_method
 from core.analysis.result import Result
 from core.analysis.settings import build, describe, flatten
 from core.checks import SIMULATED_RESULTS
@@ -44,6 +45,10 @@ class LoadedRun:
     run: Run
     scene: Scene
     out_of_date: bool
+
+    @property
+    def older_method(self) -> list[str]:
+        return older_method(self.run.version, find_analysis(self.run.analysis).corrections)
 
     def during(self, span: str) -> "LoadedRun":
         """With the maps of one of its analysis's spans, such as a week, in place of its own."""

@@ -80,10 +80,11 @@ def _print_run(loaded: "LoadedRun", as_json: bool) -> None:
             "figures": [c.name for c in result.charts],
         }
         doubts = {"warnings": stale + result.warnings, "checks": checks_json(result.checks), "state": result.state}
+        doubts["older_method"] = bool(loaded.older_method)
         states = {name: result.state_of(name) for name in values}
         return print_json({"run": loaded.run.id, "values": values, **names, **doubts, "states": states, "units": units})
     say(f"{loaded.run.title}: {find_analysis(loaded.run.analysis).title}" + " (simulated data)" * loaded.run.simulated)
-    say("\n".join([*stale, *(one.line for one in result.lead), ""]))
+    say("\n".join([*stale, *loaded.older_method, *(one.line for one in result.lead), ""]))
     say("\n".join(result.findings) + "\n")
     print_columns(
         ((name, value.text, value.unit, MARKS[result.state_of(name)]) for name, value in result.values.items()), "  "
@@ -226,8 +227,8 @@ def export(
     else:
         loaded, kind = load_run(campaign, run_number(campaign, run_id)), named[0] if named else exporting.kind_for(out)
         exporting.EXPORTERS[kind](loaded, part[kind], out, ProgressLines())
-        for check in loaded.scene.result.lead:  # a CSV file has no place for them
-            say(check.line, to_error=True)
+        for line in [*loaded.older_method, *(one.line for one in loaded.scene.result.lead)]:
+            say(line, to_error=True)  # a CSV file has no place for them
         if loaded.out_of_date:
             say(f"Note: run {loaded.run.id} is out of date, as an input has changed since.", to_error=True)
     say(f"Wrote {out}.")

@@ -84,6 +84,7 @@ def _about(loaded: LoadedRun) -> list[str]:
         f"Run {run.id}: {find_analysis(run.analysis).title}, by Fluxvan {run.version}. Checks: {MARKS[result.state]}.",
         *[_SIMULATED] * run.simulated,
         *["Out of date: an input has changed since this run."] * loaded.out_of_date,
+        *loaded.older_method,
         *(one.line for one in result.lead),
     ]
 

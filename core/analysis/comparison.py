@@ -49,3 +49,13 @@ def largest_difference(stored: Result, again: Result, within: float) -> tuple[st
         (where, gap, gap <= within * (1 if where.startswith("value") else 10)) for where, gap in _gaps(stored, again)
     ]
     return max(gaps, key=lambda one: (not one[2], one[1]), default=("", 0.0, True))
+
+
+def changed_headlines(stored: Result, again: Result) -> list[str]:
+    """Those that read differently now, in words."""
+    pairs = [(old, again.values[name]) for name, old in stored.values.items() if old.headline and name in again.values]
+    return [
+        f"“{old.label}” was {old.text} and is now {new.text} {new.unit}".strip()
+        for old, new in pairs
+        if old.text != new.text
+    ]

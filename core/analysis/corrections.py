@@ -26,3 +26,9 @@ def corrections_after(version: str, corrections: Iterable[Correction], result: R
     """Those that a run of `version` lacked. Without today's `result`, any of them may be the cause."""
     newer = [one for one in corrections if is_before(version, one.since)]
     return [one.text for one in newer if result is None or one.acts(result)]
+
+
+def older_method(version: str, corrections: Iterable[Correction]) -> list[str]:
+    """What to say beside a run of `version`, if anything."""
+    note = f"Made by Fluxvan {version}, before corrections to the method. Run it again before you quote it."
+    return [note] if corrections_after(version, corrections, None) else []

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from core.analysis.contract import Analysis, Scene
+from core.analysis.corrections import older_method
 from core.analysis.settings import differences, summary
 from core.checks import MARKS, worst_first
 from core.maps.base_map import BaseMap
@@ -91,6 +92,10 @@ class RunSection:
         return run_title(self.analysis, self.run)
 
     @property
+    def notices(self) -> list[str]:
+        return [_OUT_OF_DATE] * self.out_of_date + older_method(self.run.version, self.analysis.corrections)
+
+    @property
     def settings(self) -> list[tuple[str, str, bool]]:
         return summary(self.analysis.settings, self.run.settings)
 
@@ -103,7 +108,7 @@ def _numbers(section: RunSection) -> list[Block]:
         for name, value in result.values.items()
         if value.headline
     ]
-    doubts = [_OUT_OF_DATE] * section.out_of_date + [one.line for one in result.lead]
+    doubts = section.notices + [one.line for one in result.lead]
     blocks: list[Block] = [Numbers(numbers)] if numbers else []
     blocks += [Paragraph("\n".join(doubts), "notice")] if doubts else []
     return [*blocks, Bullets(result.findings[:_SENTENCES])]
@@ -140,7 +145,7 @@ def _chapter(section: RunSection, interactive: bool, is_first: bool) -> list[Blo
     blocks: list[Block] = [
         Title(section.name, 1),
         Paragraph(f"{section.analysis.question} Run on {readable(run.made, zone)}.{shown}", "quiet"),
-        *[Paragraph(_OUT_OF_DATE, "notice")] * section.out_of_date,
+        *(Paragraph(one, "notice") for one in section.notices),
         Bullets(result.findings),
     ]
     checks = [(MARKS[one.state], one.message, one.code) for one in worst_first(result.checks)]

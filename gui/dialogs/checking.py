@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from app.analysing.repeating import repeat_runs
+from app.analysing.repeating import repeat_runs, tally
 from app.campaign.checking import check_campaign
 from core.measurements.campaign import RAW_FILES
 from core.progress import Progress, portion
@@ -53,9 +53,8 @@ class CheckDialog(FormDialog):
             if problems:
                 return _DAMAGED, problems
             repeated = repeat_runs(path, folders, portion(progress, 0.1, 1))
-            same = sum(one.outcome == "same" for one in repeated)
-            runs = f" {same} of {len(repeated)} runs gave the same numbers here." * bool(repeated)
-            return f"The campaign is whole: {checked} checked.{runs}", [one.text for one in repeated]
+            verdict = f"The campaign is whole: {checked} checked. {tally(repeated)}".strip()
+            return verdict, [one.text for one in repeated]
 
         self.lines.clear()
         self.cancel.setText("Cancel")

@@ -3,12 +3,13 @@
 from functools import partial
 from importlib import import_module
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QDialog, QStackedWidget, QWidget
 
 from gui.module_loader import ModuleLoader
 from gui.pages.page import Page
 from gui.session import Session
+from gui.widgets.basics import label
 
 # Each has a module of that name with a class such as ReviewPage.
 PAGES = ("campaign", "live", "review", "analyses", "report")
@@ -24,6 +25,9 @@ class PageStack(QStackedWidget):
         self._getting_ready = QTimer(self, singleShot=True, interval=_BREATH)
         self._getting_ready.timeout.connect(self._get_ready)
         self.addWidget(welcome)
+        self._opening = label("Opening the campaign…", "quiet")
+        self._opening.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.addWidget(self._opening)
 
     def page(self, name: str) -> Page:
         if name not in self._pages:
@@ -69,7 +73,7 @@ class PageStack(QStackedWidget):
 
     def close_pages(self) -> None:
         self._getting_ready.stop()
-        self.setCurrentIndex(0)
+        self.setCurrentWidget(self._opening)
         while self._pages:
             page = self._pages.popitem()[1]
             page.release()

@@ -172,7 +172,9 @@ class ResultView(QWidget):
 
     def mark(self, out_of_date: bool) -> None:
         marks = ["Simulated data"] * self.loaded.run.simulated + ["Out of date: an input has changed"] * out_of_date
-        show_text(self.notice, " · ".join(marks))
+        older = self.loaded.older_method
+        show_text(self.notice, " · ".join(marks + ["Older method: run it again"] * bool(older and not out_of_date)))
+        self.notice.setToolTip(" ".join(older))
 
     def _show_span(self) -> None:
         loaded, span = self.loaded, self.span_box.currentData()

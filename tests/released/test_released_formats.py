@@ -1,6 +1,7 @@
 """A campaign of each released format opens whole. Its .json was written by the release that wrote it."""
 
 import json
+import re
 import shutil
 import sqlite3
 from contextlib import closing
@@ -48,11 +49,19 @@ def test_its_runs_can_be_reported_and_its_work_can_go_on(cli, released):
     cli.ok("report", cli.campaign, cli.folder / "report.html")
     page = (cli.folder / "report.html").read_text(encoding="utf-8")
     assert page.count("<figure>") > sum(len(result["figures"].split()) for result in released["results"])
+    assert "Made by Fluxvan 0.1.0, before corrections" in page
     inversion = next(run["id"] for run in released["runs"] if run["analysis"] == "inversion")
     cli.ok("export", cli.campaign, cli.folder / "week.tif", "--run", inversion, "--layer", "total@2024-03-11")
     cli.ok("undo", cli.campaign)
     assert not any(run["out_of_date"] for run in cli.json("list", cli.campaign)["runs"])
     assert "fails" not in cli.call("check", cli.campaign, "--rerun")[1], "their settings are still understood"
+
+
+def test_a_run_of_a_method_that_was_since_corrected_says_so(cli, released):
+    (run, *_) = (run for run in released["runs"] if run["analysis"] == "resistance")
+    is_old = run["version"] == "0.1.0"
+    assert cli.json("show", cli.campaign, "--run", run["id"])["older_method"] == is_old
+    assert ("Run it again" in cli.ok("show", cli.campaign, "--run", run["id"])) == is_old
 
 
 def test_the_newest_has_every_kind_of_content(cli):
@@ -74,9 +83,7 @@ def test_the_newest_has_every_kind_of_content(cli):
     assert {platform.kind for platform in overview.platforms} == {"mobile", "tower", "station"}
     assert all(vars(overview).values())
     assert OPENSTREETMAP in {layer.kind for layer in overview.layers}
-    assert MARKER in {
-        one.kind for one in overview.log_book
-    }
+    assert MARKER in {one.kind for one in overview.log_book}
     assert any(source.checks for source in overview.sources) and all(run.lead for run in overview.runs)
 
 
@@ -98,3 +105,4 @@ def test_its_runs_repeat_or_name_their_correction(cli, released):
         assert run["outcome"] in (
             ["not repeated"] if run["analysis"] == "eddy-covariance" else ["same", "corrected"]
         ), run
+        assert run["outcome"] != "corrected" or re.search("is now|read as before", run["detail"]), run
