@@ -21,6 +21,7 @@ _DIVERGING = np.array(
     ]
 )  # fmt: skip
 _MOST_STEPS = 6
+_SLIGHT = 0.1  # of the highest: weaker sinks would be as pale as zero, and cost the sources half the colours
 
 
 @dataclass(frozen=True)
@@ -34,11 +35,16 @@ class ColourScale:
     @classmethod
     def between(cls, low: float, high: float) -> "ColourScale":
         """With exactly these limits, as a user types them."""
-        return cls(low, high, low < 0 <= high)
+        return cls(low, high, low < 0 <= high and -low >= _SLIGHT * high)
 
     @classmethod
     def covering(cls, low: float, high: float, signed: bool = True) -> "ColourScale":
         """With round limits around these. For a quantity whose sign means nothing, `signed` is false."""
+        if low < 0 < high:
+            power = 10.0 ** math.floor(math.log10(max(-low, high / 100)))
+            lopsided = cls.between(_multiple(math.floor(low / power + 1e-9), power), cls.covering(0, high).high)
+            if not lopsided.centred:
+                return lopsided
         if low < 0 and signed:
             reach = max(-low, high)
             step = _round_step(-reach, reach)

@@ -58,3 +58,11 @@ def test_runs_share_a_scale_by_quantity():
 
 def test_google_earth_gets_the_same_scale():
     assert "from -10 (blue) to 10 (rust)" in to_kml(layer([-9, -2])).decode()
+
+
+def test_slight_sinks_do_not_turn_a_map_of_strong_sources_pale():
+    """As a town's parks beside its main roads. Locking or sharing that scale keeps its colours."""
+    scale = layer([-2.9] * 20 + [4] * 70 + [107] * 10).scale
+    assert scale == ColourScale(-3, 120) and scale.ticks[0] == 0
+    assert ColourScale.between(-3, 120) == ColourScale.shared([scale, scale]) == scale
+    assert ColourScale.covering(-1e-7, 107) == ColourScale(-1, 120) and ColourScale.covering(-13, 107).centred
