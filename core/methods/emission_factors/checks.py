@@ -27,7 +27,7 @@ TRAFFIC_OVERLAP = Assumption(
 )
 TRAFFIC_SLOPE = Assumption(
     "traffic-slope",
-    "The weekday-weekend slope is well held, agrees with the ratio, and gives a factor above zero at 95 %.",
+    "The traffic factor is above zero at 95 %, and its two estimates, the slope and the ratio, agree.",
     f"Warns if slope and ratio are 3 standard deviations apart, if the slope is not sure to {LOOSE_SLOPE * 200:g} %, "
     f"or if the factor does not differ from zero. Not checked if the slope is not sure to {LOOSE_SLOPE * 100:g} %. "
     f"Fails with the wrong sign, or with fewer than {FEWEST_POINTS} pairs.",
@@ -80,7 +80,7 @@ WHOLE_YEAR = Assumption(
     "whole-year",
     "The fluxes span all but two weeks of the year, in every month and at every hour of the day.",
     "Warns if less stands for the year, unless one or two missing months would move it by under half a standard "
-    "deviation, or if gaps tilt the paper's plain mean.",
+    "deviation, or if gaps tilt the paper's plain mean. ",
     _MEASURED,
 )
 TRAFFIC_WEEK = Assumption(
@@ -103,7 +103,7 @@ ACTIVITY_AREAS = Assumption(
 )
 RESIDUAL = Assumption(
     "residual",
-    "The budget's residual is not called vegetation.",
+    "What is left over in the budget is not called vegetation.",
     "Not checked where it is, since these data cannot tell plants from soil, breath and other steady sources.",
     RESIDUAL_VALUES,
 )
@@ -146,7 +146,8 @@ HEATING_THRESHOLD = Assumption(
 HEATING_HOURS = Assumption(
     "heating-hours",
     "Nights are heated as the heating window is, so that its factor holds for whole days.",
-    "Warns if the nights' factor is 3 standard deviations and 20 % away.",
+    "Warns if the nights' factor is 3 standard deviations and 20 % away. If it is clearly below zero, the warning "
+    "marks the heating factor too.",
     ("annual_heating*", *RESIDUAL_VALUES),
 )
 STATION_TEMPERATURE = Assumption(

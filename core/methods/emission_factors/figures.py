@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from core.analysis.contract import Painter, Scene
+from core.analysis.result import Value
 from core.maps.scales import ColourScale
 from core.methods.emission_factors.tables import PER_AREA, POLAR_STEP
 from core.quantities.as_text import number
@@ -66,15 +67,21 @@ def weekly_cycle(figure: Figure, scene: Scene, subject: str) -> None:
     figure.align_ylabels()
 
 
+def _label(kind: str, value: float, error: float | None, unit: str) -> str:
+    return f"{kind}: {Value(kind, value, unit, error).text} {unit}"
+
+
 def _line(axes: Axes, scene: Scene, name: str, x: np.ndarray, sign: int = 1) -> None:
     for row in scene.result.tables["factors"].rows.query("factor == @name").itertuples():
         ends = np.array([x.min(), x.mean(), x.max()])
         middle = row.intercept + sign * row.value * ends[1]
         low, best, high = (middle + sign * slope * (ends - ends[1]) for slope in (row.low, row.value, row.high))
         axes.fill_between(ends, low, high, color=PALETTE[1], alpha=0.25, linewidth=0, zorder=3)
-        axes.plot(
-            ends, best, color=PALETTE[1], zorder=4, label=f"{number(row.value)} ± {number(row.error, 2)} {row.unit}"
-        )
+        axes.plot(ends, best, color=PALETTE[1], zorder=4, label=_label("Slope", row.value, row.error, row.unit))
+    if name == "traffic_factor_dow" and (ratio := scene.result.values.get("traffic_factor_ratio")):
+        ends, label = np.array([0, x.max()]), _label("Ratio", ratio.value, ratio.uncertainty, ratio.unit)
+        axes.plot(ends, ratio.value * ends, "--", color=PALETTE[2], zorder=4, label=label)
+    if axes.get_legend_handles_labels()[0]:
         axes.legend(loc="upper center", fontsize=8.5, frameon=True, edgecolor="none")
 
 
@@ -88,7 +95,7 @@ def regressions(figure: Figure, scene: Scene, subject: str) -> None:
         errors = (rows["flux_error"].fillna(0), rows["traffic_error"]) if table == "pairs" else ()
         axes.errorbar(rows["traffic"], rows["flux"], *errors, fmt="o", markersize=3, ecolor="0.8", elinewidth=0.7)
         _line(axes, scene, factor, rows["traffic"].to_numpy())
-        axes.margins(y=0.15)
+        axes.margins(y=0.2)
         axes.set(title=title, xlabel=f"Traffic{word} (vehicles/h)", ylabel=f"Flux{word} ({MOLAR_FLUX})")
 
 

@@ -8,6 +8,7 @@ from core.methods.emission_factors.checking import all_checks
 from core.methods.emission_factors.factors import ESTIMATED_MONTH_ERROR, Factors
 from core.methods.emission_factors.tables import PER_AREA, named_factors
 from core.quantities.as_text import listed, number
+from core.quantities.fitting import Factor
 from core.quantities.variables import MOLAR_FLUX
 
 
@@ -54,29 +55,33 @@ def values(found: Factors, result: Result) -> dict[str, Value]:
     return {name: value for name, value in named.items() if isfinite(value.value)}
 
 
+def _interval(factor: Factor) -> str:
+    if not isfinite(factor.low):
+        return "too few weeks to say how surely"
+    return f"95 %: {number(factor.low)} to {number(factor.high)}" + ", so perhaps nothing" * (
+        not factor.differs_from_zero
+    )
+
+
 def findings(found: Factors, result: Result) -> list[str]:
-    sentences = []
-    for name, (label, factor, unit) in named_factors(found).items():
-        if name in (
-            *_leading(found),
-            "traffic_factor_slr",
-            "industry_factor",
-            "weekly_difference",
-        ):
-            interval = f" (95 %: {number(factor.low)} to {number(factor.high)})" * isfinite(factor.low)
-            verdict = (
-                ""
-                if factor.differs_from_zero
-                else " It does not differ from zero."
-                if interval
-                else " Too few weeks to say how sure that is."
-            )
-            verdict += " Seasons can bias it beyond that." * (name == "traffic_factor_slr")
-            sentences.append(f"{label}: {number(factor.value)} {unit}{interval}.{verdict}")
+    settings = found.settings
+    window = f"From {settings.traffic.first_hour:g} to {settings.traffic.last_hour:g} h"
+    industry = "The works add" if settings.industry.site_area else "Over its whole sector, industry adds"
+    told = (
+        (found.traffic.scaled(1000), "Each 1,000 vehicles an hour at the counter add", " to the flux"),
+        (found.heating, f"Each degree below {settings.heating.threshold:g} °C adds", " to the flux"),
+        (found.industry, industry, " in working hours"),
+        (found.weekly_difference, f"{window}, the flux in midweek less that on {found.rest_day()} is", ""),
+    )
+    sentences = [
+        f"{before} {number(factor.value)} {MOLAR_FLUX}{after} ({_interval(factor)})."
+        for factor, before, after in told
+        if factor
+    ]
     budget = result.tables["budget"].rows
     parts = [f"{row.activity} {number(row.per_footprint)}" for row in budget[1:].itertuples()]
     sentences.append(
-        f"The mean flux amounts to {number(budget['per_footprint'].iat[0])} {PER_AREA}"
+        f"Over a year, the mean flux amounts to {number(budget['per_footprint'].iat[0])} {PER_AREA}"
         + (f": {listed(parts)}." if parts else ".")
     )
     return sentences

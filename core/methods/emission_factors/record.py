@@ -102,7 +102,10 @@ def _counts(
         return counts, np.nan
     near = counts.between(int(periods.starts[0]), int(periods.starts[-1]))
     if not len(near):
-        message = "The traffic counts are from another time than the fluxes, and cannot be used."
+        message = (
+            "There is no traffic or industry factor, as the traffic counts are from another time than the fluxes. "
+            "Check their dates, or import counts of the same weeks."
+        )
         notes.append(checks.TRAFFIC_OVERLAP.warn(message, Remedy.action("import")))
         return counts, np.nan
     rows = _when(Periods(near.middles, 0), inputs.details, settings.filters, np.empty(0, np.int64))
@@ -114,8 +117,8 @@ def _counts(
     notes.append(
         checks.TRAFFIC_WEEK.warn_if(
             len(hours) < 7 * 24 and settings.budget.traffic is None,
-            f"The counts cover {len(hours)} of the week's 168 hours, so traffic is in the budget only if you "
-            "type its mean under Annual budget.",
+            f"Traffic is not in the budget, as the counts cover only {len(hours)} of the week's 168 hours. Type the "
+            "mean traffic under Annual budget.",
             Remedy.setting("budget.traffic"),
         )
     )

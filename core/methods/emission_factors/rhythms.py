@@ -43,8 +43,8 @@ def _on_days(rows: pd.DataFrame, column: str, witness: str) -> Check | None:
         return checks.QUIET_DAYS.passed(f"The {witness} are lowest on {listed(names)}, which fits the calendar.")
     assumed = listed(dict.fromkeys(DAY_NAMES[day] for day in week["weekday"][like == MAIN_REST]))
     return checks.QUIET_DAYS.warn(
-        f"The {witness} are lowest on {listed(names)}, but {assumed} is taken as the day of rest. "
-        "Set the weekend, or check the country and the dates.",
+        f"The weekend looks wrong, and the traffic factor with it: the {witness} are lowest on {listed(names)}, but "
+        f"{assumed} is taken as the day of rest. Set the weekend, or check the country and the dates.",
         Remedy.setting("filters.weekend", ",".join(name[:3] for name in names)),
     )
 
@@ -71,11 +71,14 @@ def on_counter_clock(record: Record) -> Iterator[Check]:
     hours = best * step / HOUR
     if abs(hours) >= 1 and gain.value > 4 * gain.error:
         yield checks.COUNTER_CLOCK.warn(
-            f"The counts fit the flux best {abs(hours):g} h {'earlier' if hours > 0 else 'later'} than they are "
-            "stamped. Check the time zone of the counter and of the tower.",
+            f"A clock looks wrong, and the traffic factor with it: the counts fit the flux best {abs(hours):g} h "
+            f"{'earlier' if hours > 0 else 'later'} than they are stamped. Check the time zones of counter and tower.",
             Remedy.action("clock", platform=record.counter),
         )
     elif (fit := clustered_mean(flux * traffic, weeks)).value > 4 * fit.error:
         yield checks.COUNTER_CLOCK.passed()
     else:
-        yield checks.COUNTER_CLOCK.unchecked("The flux follows the counts too weakly to compare their clocks.")
+        yield checks.COUNTER_CLOCK.unchecked(
+            "The counter's clock could not be tested, as the flux hardly follows the counts. Check its time "
+            "zone yourself."
+        )

@@ -36,12 +36,15 @@ def air_temperature(
             offset = float(apart.mean())
             seen = f"{used}, shifted by {offset:+.1f} °C to the tower's, from which it strays by {apart.std():.1f} °C."
             if apart.std() * share**0.5 > checks.STATION_SCATTER:
-                advice = f"{seen} That flattens the heating factor: use a nearer station, or check its clock."
+                advice = f"The heating factor is likely too low. {seen} Use a nearer station, or check its clock."
                 notes.append(checks.STATION_TEMPERATURE.warn(advice, Remedy.setting("other_platforms")))
             else:
                 notes.append(checks.STATION_TEMPERATURE.passed(seen))
         elif share > 0.1:
-            message = f"{used}, with under a week beside the tower's own. An offset would shift the degree-days."
+            message = (
+                f"A year's heating is off if the station is warmer or colder than the tower: {used}. To test that, "
+                "import a week in which both measured."
+            )
             notes.append(checks.STATION_TEMPERATURE.unchecked(message, values=("degree_days", "annual_heating*")))
         values = first_known(values, theirs + offset)
     known = ~np.isnan(values)

@@ -81,7 +81,7 @@ VIEW = Assumption(
     POSTERIOR,
 )
 ALL_COMPONENTS = Assumption(
-    "all-components", "All five components have a prior.", "Warns of each that is left out.", ANNUAL
+    "all-components", "All five components are on the bottom-up map.", "Warns of those that are left out.", ANNUAL
 )
 WHOLE_YEAR = Assumption(
     "whole-year",
@@ -103,14 +103,14 @@ TOLD_APART = Assumption(
 )
 HELD_OUT = Assumption(
     "held-out-skill",
-    "On days held out, the posterior does about as well as the prior, or better.",
+    "On days left out of the fit, the scaled map does about as well as the bottom-up map, or better.",
     f"Warns if its RMSE is over {100 * MOST_WORSE:.0f} % higher.",
     (*POSTERIOR, "rmse_posterior", "rmse_held_out"),
 )
 MISFIT = Assumption(
     "misfit",
-    "The residuals are as small as the errors allow.",
-    f"Warns if their variance is over {FAR_OFF:g} times that.",
+    "The fluxes scatter about the scaled map no more than their errors allow.",
+    f"Warns if the variance of that scatter is over {FAR_OFF:g} times that.",
     (*POSTERIOR, "error_reduction"),
 )
 LEARNT = Assumption(

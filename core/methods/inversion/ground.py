@@ -124,8 +124,8 @@ def _people(
         residents = homes / settings.human.volume
         notes.append(
             checks.POPULATION.warn(
-                f"There is no population map, so one resident is assumed for each {settings.human.volume:g} m³ of "
-                "building.",
+                "Heating, commerce and people are guessed from the buildings, as there is no population map: one "
+                f"resident is assumed for each {settings.human.volume:g} m³. Add a map of the residents.",
                 Remedy.action("layer", kinds.POPULATION),
             )
         )
@@ -136,8 +136,12 @@ def _people(
     moved = (
         f"{100 * away:.0f} % of the residents are assumed in commercial buildings" if away else "the residents stand in"
     )
-    text = f"There is no map of the population by day, so {moved}."
-    notes.append(checks.POPULATION.warn(text, Remedy.action("layer", kinds.DAY_POPULATION), _BY_DAY))
+    if of_kind(maps, kinds.POPULATION):  # without it, the warning above covers these values too
+        text = (
+            f"Commerce and people's breath may be misplaced: there is no map of the population by day, so {moved}. "
+            "Add one, or quote these two as rough."
+        )
+        notes.append(checks.POPULATION.warn(text, Remedy.action("layer", kinds.DAY_POPULATION), _BY_DAY))
     return residents, (1 - away) * residents + away * residents.sum() * works / (works.sum() or 1)
 
 

@@ -60,16 +60,16 @@ def findings(result: Result) -> list[str]:
         ]
     if "rmse_prior" in named:
         sentences.append(
-            f"Against the hourly fluxes, the RMSE goes from {named['rmse_prior'].text} to "
-            f"{named['rmse_posterior'].text} "
-            f"{MOLAR_FLUX}, and is {named['rmse_held_out'].text} on days held out of the fit."
+            f"The map typically misses an hour's flux by {named['rmse_prior'].text} {MOLAR_FLUX} before it is scaled, "
+            f"and by {named['rmse_posterior'].text} after (RMSE). On days that were left out of the fit, it misses by "
+            f"{named['rmse_held_out'].text}."
         )
     cycles, skipped = int(named["cycles"].value), int(named["cycles_skipped"].value)
     fall = f"{counted(int(named['observations'].value), 'hourly observation falls', 'hourly observations fall')} in"
     if not cycles:
         return [*sentences, f"{fall} {counted(skipped, 'cycle')}, and no cycle has enough of them."]
-    others = f", and {counted(skipped, 'other is', 'others are')} skipped" * bool(skipped)
-    return [*sentences, f"{fall} {counted(cycles, 'cycle')}{others}."]
+    others = f" {counted(skipped, 'other has', 'others have')} too few." * bool(skipped)
+    return [*sentences, f"{fall} {counted(cycles, 'cycle')}, such as the weekday nights of one week.{others}"]
 
 
 def charts(result: Result) -> list[Chart]:
@@ -79,17 +79,27 @@ def charts(result: Result) -> list[Chart]:
             Chart(
                 "annual_map",
                 "Annual flux and its uncertainty",
-                "The posterior of all components together.",
+                "All components together, after scaling to the towers.",
                 "annual_map",
             ),
             Chart(
                 "component_maps",
                 "Annual flux by component",
-                "Posterior means, each on its own scale.",
+                "After scaling to the towers, and the total before. Each has its own colour scale.",
                 "component_maps",
             ),
-            Chart("weekly", "Weekly means", "Of the study area. Bands are two standard deviations.", "weekly"),
-            Chart("adjustments", "Monthly adjustments", "Posterior less prior, for the study area.", "adjustments"),
+            Chart(
+                "weekly",
+                "Weekly means",
+                "Of the study area, before scaling (prior) and after (posterior). Bands are two standard deviations.",
+                "weekly",
+            ),
+            Chart(
+                "adjustments",
+                "Monthly adjustments",
+                "What the scaling adds to the study area's flux, or takes from it.",
+                "adjustments",
+            ),
         ]
     if "skill" in result.tables:
         found += [

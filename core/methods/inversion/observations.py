@@ -126,7 +126,10 @@ def hourly(
             f"{errors.default_error:g} {MOLAR_FLUX} for an hour stands in."
         )
         notes.append(
-            checks.FLUX_ERRORS.warn(text, Remedy.option("map", "COLUMN=co2_flux_error", tower.name))
+            checks.FLUX_ERRORS.warn(
+                f"Each ± is rough, as {text} Import the errors if they exist.",
+                Remedy.option("map", "COLUMN=co2_flux_error", tower.name),
+            )
             if unknown.mean() > checks.MOST_FILLED
             else checks.FLUX_ERRORS.passed(text)
         )

@@ -7,6 +7,7 @@ import pandas as pd
 
 from core.analysis.contract import Inputs
 from core.analysis.result import Result
+from core.checks import Check
 from core.conditions.daily_cycle import day_numbers
 from core.conditions.flux_filters import filter_table
 from core.conditions.gaps import gaps_in, long_gap_check
@@ -55,6 +56,21 @@ def study_area(towers: list[PlatformData], settings: InversionSettings) -> Area:
     return Area.covering(Grid(projection, settings.cell_size), low[0], high[0], low[1], high[1])
 
 
+def _on_what_is_left_out(model: BottomUp) -> Check:
+    if not model.lacking:
+        return checks.ALL_COMPONENTS.passed()
+    parts = "; ".join(
+        f"{listed(NAMES[name].lower() for name in model.lacking if model.lacking[name] == wanted)}, for want of "
+        f"{wanted}"
+        for wanted in dict.fromkeys(model.lacking.values())
+    )
+    return checks.ALL_COMPONENTS.warn(
+        f"Left out: {parts}. The other components take up any such flux, and are off by as much. Add what is "
+        "lacking, or an inventory.",
+        Remedy.action("layer", inventory_kind(next(iter(model.lacking)))) if model.ground else _ADD_COVER,
+    )
+
+
 def _prior(
     inputs: Inputs, towers: list[PlatformData], hours: Hours, settings: InversionSettings, notes: list[str]
 ) -> BottomUp | None:
@@ -75,14 +91,7 @@ def _prior(
         if settings.extent < 2 * settings.radius:
             widened = f"The study area is widened to hold the footprints, {settings.radius:g} m around each tower."
             notes.append(checks.STUDY_AREA.passed(widened))
-        notes += [
-            checks.ALL_COMPONENTS.warn(
-                f"Left out: {NAMES[name].lower()}, for want of {wanted}, or an inventory. The other factors take "
-                "up any such flux.",
-                Remedy.action("layer", inventory_kind(name)) if model.ground else _ADD_COVER,
-            )
-            for name, wanted in model.lacking.items()
-        ] or [checks.ALL_COMPONENTS.passed()]
+        notes.append(_on_what_is_left_out(model))
         return model
     helpful = ["building heights", "streets", "population"]
     helpful += [
@@ -91,8 +100,8 @@ def _prior(
     helpful += ["air temperatures"] * (drivers.temperature is None)
     notes.append(
         checks.PRIOR_MADE.fail(
-            "The observations are prepared, but the bottom-up model, the footprints and the solve are not made. They "
-            f"need {listed(needs or ['maps that cover the towers, with named classes'])}; and are better with "
+            "The maps are not made, and only the hourly observations are prepared. Add "
+            f"{listed(needs or ['maps that cover the towers, with named classes'])}. The maps are also better with "
             f"{listed(helpful)}.",
             next(iter(needs.values()), _ADD_COVER),
         )
@@ -109,7 +118,7 @@ def _shared(towers: list[Tower], parts: list[pd.DataFrame], hours: Hours, notes:
     rows = rows[rows.groupby("hour")["tower"].transform("size") == len(towers)]
     if (shared := len(rows) // len(towers)) < max(map(len, parts)) / 2:
         own = listed(f"{tower.name} has {len(part):,}" for tower, part in zip(towers, parts, strict=True))
-        text = f"The towers share only {counted(shared, 'hour')}; {own}. Name fewer towers."
+        text = f"Most fluxes are unused, as the towers share only {counted(shared, 'hour')}; {own}. Name fewer towers."
         fewer = Remedy.setting(
             "tower_platforms", max(zip(towers, parts, strict=True), key=lambda one: len(one[1]))[0].name
         )
@@ -181,8 +190,7 @@ def invert(inputs: Inputs, platforms: list[PlatformData], settings: InversionSet
             drop_calm_nights(tower, seen, others[number], inputs, settings, notes)
         parts.append(hourly(tower, seen, hours, settings, notes))
     rows = _shared(towers, parts, hours, notes)
-    then = "The factors of the other weeks stand for that time." if model else "No cycle covers that time."
-    notes.append(long_gap_check(gaps_in(np.unique(rows["start"]), HOUR), zone, then, checks.ANNUAL))
+    gaps = gaps_in(np.unique(rows["start"]), HOUR)
     counts = rows.groupby(["cycle", "group"]).size().rename("observations").reset_index()
     counts["skipped"] = counts["observations"] < settings.sampling.fewest
     if model and counts["skipped"].all():
@@ -216,7 +224,9 @@ def invert(inputs: Inputs, platforms: list[PlatformData], settings: InversionSet
     result.values = narrative.values(result, model)
     result.findings, result.charts = narrative.findings(result), narrative.charts(result)
     if model:
-        result.add_checks(*on_the_solve(result, model, settings), *view_checks(rows, model))
+        result.add_checks(*on_the_solve(result, model, settings, gaps=gaps, zone=zone), *view_checks(rows, model))
+    else:
+        notes.append(long_gap_check(gaps, zone, "No cycle covers that time.", checks.ANNUAL))
     result.add_checks(*notes)
     result.method = narrative.method(model, names, settings, result)
     return result

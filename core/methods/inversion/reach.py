@@ -32,15 +32,18 @@ def pattern_check(result: Result) -> Check:
             error = np.linalg.norm((own["excess"] - mean).groupby(own["day"]).sum()) / len(own) * days / (days - 1)
             judged.append((abs(mean) > _SURE * error, abs(mean) / scale, mean, f"the {wind} of {tower}"))
     if len(judged) < 3:
-        message = "Too few wind directions have five days of fluxes to test the maps' pattern."
+        message = (
+            "A missing or misplaced source would not show, as too few wind directions have five days of fluxes. "
+            "Import more weeks."
+        )
         return checks.PATTERN.unchecked(message, Remedy.action("import"))
     if off := [one for one in sorted(judged, reverse=True) if one[0] and one[1] > checks.MOST_PATTERN]:
         places = listed(
             f"{100 * share:.0f} % too {'low' if mean > 0 else 'high'} to {place}" for _, share, mean, place in off[:3]
         )
         return checks.PATTERN.warn(
-            f"Against the mean flux, the scaled maps are {places}. Their pattern is wrong, which no factor mends, and "
-            "the totals may be off by as much. Look there for a source that is missing or misplaced."
+            f"A source is missing or misplaced: the scaled maps are {places}. No factor mends that, and the totals may "
+            "be off by as much. Look there on the maps, and add an inventory that holds the source."
         )
     return checks.PATTERN.passed(
         f"In none of {len(judged)} sectors of wind do the scaled maps clearly miss the towers by over "
@@ -58,9 +61,8 @@ def view_checks(rows: pd.DataFrame, model: BottomUp) -> list[Check]:
     ratios = {name: seen[name] / own for name, own in whole.items() if own > _MATTERS * sum(whole.values())}
     found = [
         checks.VIEW.warn(
-            f"Under the footprints, the map of {NAMES[name].lower()} has {100 * ratio:.0f} % of its mean over the "
-            "study area. Most of it lies where no tower looks, so the towers do not confirm its total. Narrow the "
-            "study area, or add a tower.",
+            f"The towers do not confirm the total of {NAMES[name].lower()}, most of which lies where none of them "
+            f"looks: their footprints hold {100 * ratio:.0f} % of its mean. Narrow the study area, or add a tower.",
             Remedy.setting("extent"),
             checks.posterior_of(name),
         )

@@ -83,7 +83,7 @@ def _on_gaps(measured: Floats, what: str, otherwise: str) -> Check:
         return checks.WEATHER.passed(f"The {what} has no gaps.")
     text = f"In {counted(int(gaps.sum()), 'hour')} of {len(gaps):,} the {what} is not measured, so {otherwise}."
     if gaps.mean() > checks.MOST_FILLED:
-        return checks.WEATHER.warn(text, Remedy.action("import"))
+        return checks.WEATHER.warn(f"{text} Import it from a weather station.", Remedy.action("import"))
     return checks.WEATHER.passed(text)
 
 

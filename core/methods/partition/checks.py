@@ -53,7 +53,7 @@ SEASON = replace(
     values=SPLIT,
 )
 WHOLE_YEAR = Assumption(
-    "whole-year", "The record holds the whole year.", "Warns if fewer than 355 days stand for it.", ("annual_*",)
+    "whole-year", "The record holds the whole year.", "Warns if fewer than 355 days stand for it. ", ("annual_*",)
 )
 Q10_RANGE = Assumption(
     "q10-range",

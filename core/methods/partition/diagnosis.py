@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from core.analysis.result import Result
 from core.checks import Check, as_checks
@@ -16,6 +17,7 @@ from core.methods.partition.misfits import on_the_joint_fit
 from core.methods.partition.outcome import MEAN_YEAR, WHOLE_YEAR, Outcome, components
 from core.methods.partition.record import UNKNOWN
 from core.methods.partition.settings import PartitionSettings
+from core.methods.partition.steps import AFTER_ANOTHER
 from core.quantities.as_text import counted, listed, number
 from core.quantities.constants import CO2_KG_PER_YEAR
 from core.quantities.variables import ANNUAL_FLUX, MOLAR_FLUX
@@ -31,26 +33,37 @@ _EVERGREEN = 0.7  # of the other season's uptake, in each
 _IMPORT, _LEES_ORDER = Remedy.action("import"), Remedy.setting("order", "lee")
 
 
+def _on_what_is_lacking(lacking: pd.DataFrame) -> Check:
+    """One sentence for all steps. Those that only wait for another step share its cause."""
+    causes = lacking[~lacking["needs"].str.startswith(AFTER_ANOTHER)]
+    needs = "; and of ".join(dict.fromkeys((causes if len(causes) else lacking)["needs"]))
+    advice = "Import what is lacking, or quote only the other numbers."
+    message = f"There is no number for {listed(lacking['step'])}, for want of {needs}. {advice}"
+    if missing := [name for step in lacking["step"] for name in _GIVES.get(step, ())]:
+        return checks.STEPS_MADE.fail(message, _IMPORT, missing)
+    return checks.STEPS_MADE.warn(f"Buildings are too low. {message}", _IMPORT, (*checks.BUILDINGS, *checks.UPTAKE))
+
+
 def _on_the_steps(found: Outcome, result: Result, settings: PartitionSettings) -> Iterator[Check]:
     fit, lacking = found.fit, result.tables["steps"].rows.query("needs != '' and step != 'threshold'")
-    for needs, rows in lacking.groupby("needs", sort=False):
-        missing = [name for step in rows["step"] for name in _GIVES.get(step, ())]
-        message = f"Not made: {listed(rows['step'])}, for want of {needs}."
-        yield checks.STEPS_MADE.check("fail" if missing else "warn", message, _IMPORT, missing or checks.BUILDINGS)
-    if lacking.empty:
-        yield checks.STEPS_MADE.passed()
-    if fit.heating and fit.water is None:
-        yield checks.STEPS_MADE.warn("Buildings are space heating only.", values=(*checks.BUILDINGS, *checks.UPTAKE))
+    yield checks.STEPS_MADE.passed() if lacking.empty else _on_what_is_lacking(lacking)
+    if fit.heating and fit.water is None and fit.vehicles is not None and len(lacking) > 1:
+        yield checks.STEPS_MADE.warn(
+            "Buildings are too low, as they lack water heating. Quote them as space heating.",
+            values=(*checks.BUILDINGS, *checks.UPTAKE),
+        )
     if fit.respiration or fit.heating:
         yield checks.NIGHT_TRAFFIC.warn_if(
             fit.vehicles is None,
-            "Without the vehicles' step, respiration and heating also hold the night's traffic, and are too high.",
+            "Respiration and heating are too high, as they also hold the night's traffic"
+            + ", and buildings lack their water heating" * bool(fit.heating and fit.water is None)
+            + ". Until vehicles can be fitted, say so when you quote them.",
         )
     if fit.heating:
         yield checks.WINTER_RESPIRATION.warn_if(
             settings.order != "lee",
-            "Menzer and McFadden's order takes the winter's respiration for heating. Buildings and Q₁₀ thus "
-            "come out too high and respiration too low, by more than their intervals show.",
+            "Buildings and Q₁₀ are too high and respiration too low, by more than their intervals show: Menzer and "
+            "McFadden's order takes the winter's respiration for heating. Use Lee's order.",
             _LEES_ORDER,
         )
     if found.chain and settings.order != "lee":
@@ -82,10 +95,11 @@ def _on_the_season(found: Outcome) -> Iterator[Check]:
         return
     if degrees is not None and 0 < bare.mean() < 1 and degrees[bare].mean() > degrees[~bare].mean() + 3:
         yield checks.SEASON.warn(
-            "The leaf-off season is the warmer part of the year. Unless the trees here are bare in summer, "
-            "its dates are wrong, and so is the whole split.",
+            "The whole split is likely wrong, as the leaf-off season is the warmer part of the year. Correct its "
+            "dates, unless the trees here are bare in summer.",
             Remedy.setting("leaf_off"),
         )
+        return
     yield found.record.season.check(checks.SEASON.values)
 
 
@@ -95,12 +109,12 @@ def _on_the_change_point(found: Outcome, settings: PartitionSettings) -> Check:
         return checks.CHANGE_POINT.passed("The fluxes show no rise with cold, so space heating is zero.")
     if settings.warm_above is not None:
         return checks.CHANGE_POINT.passed(f"Nothing is taken to be heated above {settings.warm_above:g} °C, as typed.")
-    ask = "Give the temperature above which nothing is heated."
+    ask = "Type the temperature above which nothing is heated."
     if np.isnan(degrees):
-        message = f"The night flux shows no change point, so the paper's {PAPER_THRESHOLD:g} °C stands in. {ask}"
+        message = f"The nights do not show where heating stops, so the paper's {PAPER_THRESHOLD:g} °C is assumed. {ask}"
         return checks.CHANGE_POINT.warn(message, remedy)
     if degrees > checks.HOTTEST_HEATED:
-        message = f"The flux falls with warmth up to {degrees:.1f} °C, which is too warm for heating. {ask}"
+        message = f"Something else passes for heating, which seems to go on up to {degrees:.1f} °C. {ask}"
         return checks.CHANGE_POINT.warn(message, remedy)
     if settings.joint:
         return checks.CHANGE_POINT.passed(f"The heating line reaches zero at {degrees:.1f} °C, as a mean of sectors.")
@@ -116,8 +130,8 @@ def _on_respiration(found: Outcome, result: Result, settings: PartitionSettings)
         yield checks.WARM_NIGHTS.passed(f"{periods} of {'warm ' * (not settings.joint)}nights fix Q₁₀ at {q10.text}.")
     else:
         yield checks.WARM_NIGHTS.warn(
-            "The warm nights do not fix the respiration curve: its bootstrap draws scatter widely or fail. "
-            "Respiration is unsure, and so is what depends on it.",
+            "Respiration is too uncertain to quote, and that weakens the rest of the split: the nights do not show "
+            "how it rises with warmth. Import more months, above all warm ones.",
             _IMPORT,
             None if settings.order == "lee" else (*checks.RESPIRATION, *checks.UPTAKE),
         )
@@ -125,8 +139,8 @@ def _on_respiration(found: Outcome, result: Result, settings: PartitionSettings)
         yield checks.Q10_RANGE.passed(f"A Q₁₀ of {number(q10.value)} is that of living things.")
     else:
         yield checks.Q10_RANGE.warn(
-            f"A Q₁₀ of {number(q10.value)} is not that of living things. The warm nights hold other sources, "
-            "so do not rely on the split."
+            f"Other sources pass for respiration: 10 °C of warmth multiply it by {number(q10.value)} (its Q₁₀), where "
+            "living things have about 2. Quote the net flux, and not the split."
         )
     yield _on_the_change_point(found, settings)
     yield checks.STEADY_SOURCES.passed(
@@ -146,8 +160,8 @@ def _on_the_papers_steps(found: Outcome, result: Result, settings: PartitionSett
             apart.append(f"{name} {number(other)}")
     return checks.PAPERS_STEPS.warn_if(
         apart,
-        f"The paper's steps differ from one fit of all sources, which gives {listed(apart)} {ANNUAL_FLUX}. They allow "
-        "for no night setback, evergreens or traffic on warm nights.",
+        f"The paper's steps are likely off here, as one fit of all sources gives {listed(apart)} {ANNUAL_FLUX}. Only "
+        "that fit allows for lower thermostats at night, evergreens and the night's traffic, so use it.",
         Remedy.setting("as_published", False) if settings.as_published else Remedy.setting("subsets.refine", True),
     )
 
@@ -156,59 +170,67 @@ def _on_vehicles(found: Outcome, result: Result, settings: PartitionSettings) ->
     fit, record = found.fit, found.record
     yield checks.ROAD_FRACTION.warn_if(
         record.road is None,
-        "The tower has no road fraction, so vehicles follow traffic alone. Work out its footprints with a "
-        "land cover, or import it.",
+        "Vehicles are rough, as every wind is taken to cross as much road. Run Footprint with a land cover or "
+        "OpenStreetMap, which gives the tower its road fraction, and then run this again.",
         Remedy.action("run", "footprint"),
     )
     if not settings.joint:
         days = len(np.unique(record.day[fit.rows["vehicles"]]))
         yield checks.TRANSITION.warn_if(
             days < FEWEST_TRANSITION_DAYS,
-            f"The transition period is too small: the vehicles' slope rests on {counted(days, 'mild leaf-off day')}.",
+            f"Vehicles are rough, as they are fitted to only {counted(days, 'mild leaf-off day')}. Import a spring or "
+            "an autumn, or fit all sources together, as the defaults do.",
         )
     if (record.stability != UNKNOWN).any():
         pooled = UNKNOWN + 1 - len(result.tables["vehicles"].rows)
         yield checks.STABILITY.warn_if(
             pooled,
-            f"{counted(pooled, 'stability class has', 'stability classes have')} too few periods for a slope, "
-            "so that of all stands in.",
+            f"Vehicles are a little rougher, as {counted(pooled, 'stability class has', 'stability classes have')} too "
+            "few periods and the slope of all periods stands in. Only more months would mend that.",
         )
     if grams := result.values.get("grams_per_vehicle_km"):
         if checks.USUAL_GRAMS[0] <= grams.value <= checks.USUAL_GRAMS[1]:
             yield checks.VEHICLE_GRAMS.passed(f"{grams.text} g of CO₂ per vehicle-km are usual.")
         else:
             yield checks.VEHICLE_GRAMS.warn(
-                f"{grams.text} g of CO₂ per vehicle-km are unusual. They hold only if the counted road, taken as "
-                f"{settings.road_width:g} m wide, is like those in the footprint.",
+                f"{grams.text} g of CO₂ per vehicle-km are unusual. This cross-check moves no other number, and holds "
+                f"only if the counted road is {settings.road_width:g} m wide and like those around the tower. Type "
+                "its width.",
                 Remedy.setting("road_width"),
             )
 
 
-def _on_long_gaps(found: Outcome, settings: PartitionSettings) -> Check:
+def _on_missing_days(found: Outcome, settings: PartitionSettings) -> Iterator[Check]:
+    """A long gap's warning also says what the missing days do to the year, so that they are read of once."""
     gaps, longest = found.record.whole.gaps, min(settings.longest_gap, LONGEST_FILLED)
+    days = round(found.years[MEAN_YEAR].days)
+    short = (
+        f"The annual sums are scaled up from only {counted(days, 'day')} of the year, so they lean to those seasons."
+    )
     kinds = {gap.days <= longest for gap in gaps if gap.days > LONG}
     then = [f"Gaps of up to {longest:g} days are filled, but nothing shows what happened in them."] * (True in kinds)
-    then += [f"Gaps of over {longest:g} days stay out of the sums."] * (False in kinds)
-    return long_gap_check(gaps, found.record.zone, " ".join(then), checks.GAPS.values)
+    if days < WHOLE_YEAR:
+        then.append(short)
+    elif False in kinds:
+        then.append("The same dates of other years stand for that time.")
+    gap = long_gap_check(gaps, found.record.zone, " ".join(then), checks.GAPS.values)
+    alone = f"{short} Import the rest, or quote the months."
+    yield checks.WHOLE_YEAR.warn_if(days < WHOLE_YEAR, gap.message if gap.is_raised else alone, _IMPORT)
+    yield gap
 
 
 def _on_the_sums(found: Outcome, result: Result, settings: PartitionSettings) -> Iterator[Check]:
-    days = round(found.years[MEAN_YEAR].days)
-    yield checks.WHOLE_YEAR.warn_if(
-        days < WHOLE_YEAR,
-        f"The record holds {counted(days, 'day')} of the year, and the annual sums take those for all of it.",
-        _IMPORT,
-    )
-    yield _on_long_gaps(found, settings)
+    yield from _on_missing_days(found, settings)
     year, remedy = found.years[MEAN_YEAR], Remedy.setting("ustar_threshold")
     yield calm_nights_check(found.record.whole, year, MOLAR_FLUX, remedy, checks.CALM_NIGHTS.values)
     if residual := result.values.get("night_residual"):
         flux = float(found.parts["co2_flux"][found.record.night].mean())
-        yield checks.NIGHT_RESIDUAL.check(
-            "warn" if abs(residual.value) > checks.MOST_RESIDUAL * abs(flux) else "pass",
-            f"Photosynthesis is set to zero at night, which leaves {residual.text} of the night's {number(flux)} "
-            f"{MOLAR_FLUX} to no component.",
-        )
+        left = f"{residual.text} of the night's {number(flux)} {MOLAR_FLUX} belong to no component."
+        if abs(residual.value) > checks.MOST_RESIDUAL * abs(flux):
+            advice = "Look in the daily cycles for the season and hour, and quote the split as rough."
+            yield checks.NIGHT_RESIDUAL.warn(f"The split does not add up: {left} {advice}")
+        else:
+            yield checks.NIGHT_RESIDUAL.passed(f"Only {left}")
 
 
 def diagnose(found: Outcome, result: Result, settings: PartitionSettings) -> list[Check]:

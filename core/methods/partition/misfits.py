@@ -36,7 +36,10 @@ def _on_setback(found: Outcome, joint: JointFit) -> Check:
 
 def _on_evergreens(found: Outcome, joint: JointFit) -> Check:
     if not len(lit := joint.rows[~found.record.night[joint.rows]]):
-        return checks.EVERGREENS.unchecked("The record has no daylight in the leaf-off season.")
+        return checks.EVERGREENS.unchecked(
+            "Evergreens and winter grass could not be tested for, as no flux is from daylight in the leaf-off season. "
+            "Import a winter."
+        )
     if "uptake" in joint.absent:
         return checks.EVERGREENS.passed("The fluxes show no uptake in the leaf-off season.")
     uptake = number(float(np.mean(joint.uptake(found.fit, lit))), 2)
@@ -58,9 +61,10 @@ def _on_the_seasons(found: Outcome, joint: JointFit, residuals: Floats) -> Check
     worst = misses.abs().idxmax()
     first = to_datetime(int(stretches["start"].min()[worst]), record.zone).date()
     return checks.SEASONAL_MISFIT.warn(
-        f"In the two weeks from {first} the flux lies {number(abs(misses[worst]), 2)} {MOLAR_FLUX} "
-        f"{'above' if misses[worst] > 0 else 'below'} the fitted sources. Heating by the calendar, a drought or a "
-        "fault of the analyser can do that, and the split may be off by more than its intervals."
+        f"The split may be off by more than its intervals: in the two weeks from {first} the flux lies "
+        f"{number(abs(misses[worst]), 2)} {MOLAR_FLUX} {'above' if misses[worst] > 0 else 'below'} the fitted sources. "
+        "Look at those weeks in Review, and flag them if the analyser was at fault. If the cause is real, such as a "
+        "drought or heating by the calendar, quote the split as rough."
     )
 
 
@@ -82,8 +86,8 @@ def _on_the_counters_clock(found: Outcome, joint: JointFit, residuals: Floats) -
     best = max(explained, key=lambda hours: explained[hours])
     return checks.TRAFFIC_CLOCK.warn_if(
         explained[best] - explained[0] > checks.BETTER_SHIFTED * (residuals @ residuals),
-        f"The flux follows the traffic that was counted {abs(best)} h {'later' if best > 0 else 'earlier'} more "
-        "closely than that of its own time. Look at the clocks and time zones of the counter and the tower.",
+        f"A clock looks wrong, and the split with it: the flux best follows the traffic that was counted {abs(best)} h "
+        f"{'later' if best > 0 else 'earlier'}. Check the time zones of counter and tower.",
         Remedy.action("clock"),
     )
 

@@ -85,20 +85,29 @@ def findings(result: Result) -> list[str]:
             one.value for name, one in named.items() if name.startswith("annual_") and name != "annual_co2_flux"
         )
         sentences.append(f"The other {number(rest, 2)} belong to no component, as some steps could not be made.")
+    if "annual_buildings" in named and "annual_respiration" in named:
+        sentences.append(
+            "People's breath is in these too: what goes on all night counts as respiration, and what is added by day "
+            "can count as buildings."
+        )
     if "q10" in named:
-        sentences.append(f"Respiration has a Q₁₀ of {named['q10'].text}; forests have 2.2 ± 0.7.")
+        sentences.append(
+            f"10 °C of warmth multiply respiration by {named['q10'].text} (its Q₁₀); forests have 2.2 ± 0.7."
+        )
     if "grams_per_vehicle_km" in named:
         sentences.append(
-            f"The vehicles' slope amounts to {named['grams_per_vehicle_km'].text} g of CO₂ per vehicle-km; "
-            "Lee et al.'s inventory of Seoul has 150."
+            f"A vehicle emits {named['grams_per_vehicle_km'].text} g of CO₂ per km, if the counted road is "
+            "typical and its "
+            "width is set rightly; Lee et al.'s inventory of Seoul has 150."
         )
     if "metered_gas_r2" in named:
         sentences.append(
             f"Month by month, buildings follow the metered gas with r² = {named['metered_gas_r2'].value:.2f}."
         )
     sentences.append(
-        f"{number(named['filled'].value, 2)} % of the periods are filled, with an RMSE of "
-        f"{named['gap_filling_rmse'].text} {MOLAR_FLUX} on days held out."
+        f"{number(named['filled'].value, 2)} % of the periods are filled. On days that were hidden as a test, "
+        "the filling "
+        f"typically missed a period by {named['gap_filling_rmse'].text} {MOLAR_FLUX} (RMSE)."
     )
     return sentences
 

@@ -112,9 +112,10 @@ def _as_seen(drivers: Drivers, tower: PlatformData, flux: Floats) -> Floats:
 def _on_storage(storage: Floats, filled: Filled) -> Check:
     known = float(np.isfinite(storage).mean())
     if known < 0.8 and filled.calm.any():
+        lack = f"{1 - known:.0%} of the periods have" if known else "the tower has"
         return checks.STORAGE.unchecked(
-            f"Calm nights are filled, and {1 - known:.0%} of the fluxes have no storage. Gas that such nights store "
-            "and mornings flush out would count twice. Gap filling tests for that.",
+            f"The net flux may be too high: {lack} no storage flux, so CO₂ that gathers in calm nights and leaves in "
+            "the morning may count twice. Run Gap filling, which tests for that.",
             Remedy.action("run", "gap-filling"),
         )
     return checks.STORAGE.passed(f"Storage is in {known:.0%} of the fluxes." if known else "No calm night is replaced.")
@@ -174,8 +175,9 @@ def _stability(periods: Periods, tower: PlatformData, notes: list[str]) -> Integ
     if not height or np.isnan(inverse).all():
         notes.append(
             checks.STABILITY.warn(
-                f"The tower has no {'Obukhov length' if height else 'height'}, so stability is unknown and one slope "
-                "serves for all vehicles.",
+                f"Vehicles are a little rougher, as the tower has no {'Obukhov length' if height else 'height'} "
+                "to tell "
+                f"stable air from unstable. {'Import one, or the heat flux' if height else 'Type its height'}.",
                 Remedy.action("import", platform=name) if height else Remedy.field(name, "height"),
             )
         )
@@ -183,7 +185,8 @@ def _stability(periods: Periods, tower: PlatformData, notes: list[str]) -> Integ
     if not (roughness := tower.platform.roughness):
         notes.append(
             checks.STABILITY.warn(
-                f"The tower has no roughness length, so {(roughness := above / 20):.2g} m sets the stability classes.",
+                f"Vehicles' stability classes are rough, as the tower has no roughness length and "
+                f"{(roughness := above / 20):.2g} m is assumed. Type it.",
                 Remedy.field(name, "roughness"),
             )
         )
@@ -196,12 +199,11 @@ def _stability(periods: Periods, tower: PlatformData, notes: list[str]) -> Integ
 def _on_gaps(name: str, values: Floats) -> Check:
     if not (gaps := np.isnan(values)).any():
         return checks.FILLED_DRIVERS.passed(f"The {name} has no gaps.", _DRIVES[name])
-    return checks.FILLED_DRIVERS.check(
-        "warn" if gaps.mean() > checks.MOST_FILLED else "pass",
-        f"In {counted(int(gaps.sum()), 'period')} of {len(gaps):,} a typical {name} stands in. "
-        "Those enter no fit that needs it.",
-        values=_DRIVES[name],
-    )
+    seen = f"a typical {name} stands in for {counted(int(gaps.sum()), 'period')} of {len(gaps):,}"
+    if gaps.mean() > checks.MOST_FILLED:
+        message = f"The sums may be rougher than their intervals show, as {seen}. Import the missing values."
+        return checks.FILLED_DRIVERS.warn(message, Remedy.action("import"), _DRIVES[name])
+    return checks.FILLED_DRIVERS.passed(f"In the sums, but in no fit, {seen}.", _DRIVES[name])
 
 
 def build_record(inputs: Inputs, settings: PartitionSettings) -> Record:
@@ -239,7 +241,7 @@ def build_record(inputs: Inputs, settings: PartitionSettings) -> Record:
     notes.append(
         checks.WIND_DIRECTION.warn_if(
             np.isnan(direction).all(),
-            "The tower has no wind direction, so heating is taken to be the same all round.",
+            "Heating is taken to be the same all round, as the tower has no wind direction. Import it.",
             Remedy.action("import", platform=tower.platform.name),
         )
     )

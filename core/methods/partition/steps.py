@@ -11,6 +11,7 @@ from core.methods.partition.joint import AWAKE_FROM
 from core.methods.partition.outcome import Outcome
 from core.quantities.as_text import counted, listed, number
 
+AFTER_ANOTHER = "a fit of "
 _ORDERS = {
     "lee": ("threshold", "respiration", "vehicles", "space heating", "water heating", "photosynthesis"),
     "menzer-mcfadden": ("space heating", "vehicles", "water heating", "threshold", "respiration", "photosynthesis"),
@@ -66,7 +67,7 @@ def _lack(step: str, found: Outcome, chain: Chain | None, subset: str) -> str:
     if step == "vehicles" and chain.exposure is None:
         return "traffic counts" + ", and road fractions from footprints" * (chain.settings.order == "lee")
     if step in fit.rows and len(fit.rows[step]) < chain.subsets.fewest:
-        return f"{chain.subsets.fewest} periods of {subset}; its subset is too small, with {len(fit.rows[step])}"
+        return f"{chain.subsets.fewest} periods of {subset} (this subset is too small, with {len(fit.rows[step])})"
     if step == "threshold":
         return "a night flux that falls with warmth and then rises"
     done = {"respiration": fit.respiration, "vehicles": fit.vehicles, "space heating": fit.heating}
@@ -75,7 +76,7 @@ def _lack(step: str, found: Outcome, chain: Chain | None, subset: str) -> str:
         for name in _ORDERS[chain.settings.order][: _ORDERS[chain.settings.order].index(step)]
         if done.get(name, 1) is None
     ]
-    return f"a fit of {before[0]}" if before else "traffic that varies in its subset"
+    return AFTER_ANOTHER + before[0] if before else "traffic that varies in its subset"
 
 
 def step_table(found: Outcome, order: str, points: pd.DataFrame | None) -> Table:

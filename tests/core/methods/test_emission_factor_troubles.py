@@ -98,6 +98,18 @@ def test_storage_and_plants_without_a_radiometer():
     )
 
 
+def test_nights_that_breathe_out_more_in_warmth_are_a_forests_and_mark_the_heating_factor():
+    def forest(series):
+        flux, light = series["co2_flux"], series["shortwave_in"]
+        warmth = series["air_temperature"].values * (light.values < 5)
+        return series | {
+            "co2_flux": replace(flux, values=flux.values + 2 * warmth[light.times.searchsorted(flux.times)])
+        }
+
+    doubts = [one for one in analysed(change=forest)[0].checks_of("heating_factor") if one.code == "heating-hours"]
+    assert [one.state for one in doubts] == ["warn"] and "plants" in doubts[0].message
+
+
 def test_a_summer_has_no_heating_season():
     def summer(series):
         return {name: one.take(np.abs(np.arange(len(one)) / 48 - 200) < 30) for name, one in series.items()}

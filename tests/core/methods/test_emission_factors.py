@@ -70,6 +70,8 @@ def test_the_weekly_factor_is_right_where_simple_regression_is_not():
     sound = "traffic-overlap", "traffic-slope", "traffic-week", "heating-range", "heating-slope", "budget-terms"
     assert told(result, *sound, "activity-areas", "seasonal-traffic", "degree-days", "photosynthesis") == [PASS] * 10
     assert told(result, "whole-year", "residual", "plain-slopes") == [WARN, UNCHECKED, UNCHECKED]
+    (missing,) = {one.message for one in result.checks if one.code in ("whole-year", "long-gap")}  # read once
+    assert "61 days" in missing and "would likely change it" in missing
 
 
 def test_the_slopes_interval_is_near_the_scatter_between_years():
@@ -134,7 +136,7 @@ def test_daytime_counts_give_a_factor_but_no_annual_traffic():
 
 def test_counts_that_give_no_factor():
     late = with_counts(lambda one: replace(one, times=one.times + 728 * DAY, ends=one.ends + 728 * DAY))
-    assert "warn" in told(late, "traffic-overlap")[0] and told(late, "seasonal-traffic") == [UNCHECKED]
+    assert told(late, "traffic-overlap", "seasonal-traffic") == [WARN, UNCHECKED]
     fortnight = with_counts(lambda one: one.take(np.arange(len(one)) < 14 * 48))
     upside_down = with_counts(lambda one: replace(one, values=6000 - one.values))
     assert told(fortnight, "traffic-slope") == told(upside_down, "traffic-slope") == [FAIL]

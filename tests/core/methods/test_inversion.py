@@ -277,7 +277,7 @@ def test_a_lone_road_a_misplaced_inventory_and_factors_at_their_bound(cli):
     assert area == pytest.approx(9, rel=0.02)  # the ground beside the road is empty, not unknown
     assert result["values"]["annual_total_prior"]["value"] * area * 1000 == pytest.approx(500, rel=0.01)
     assert mentions(result["warnings"], "far.geojson has nothing in the study area")
-    assert mentions(result["warnings"], "sit at their highest for traffic")
+    assert mentions(result["warnings"], "too low for traffic", "sit at their highest")
     assert states(result, "misfit") == states(result, "traffic-timing") == {"warn"}
     assert states(result, "error-reduction") == states(result, "footprint-mapped") == {"pass"}
     place_tower(cli, 32631, X + 200, Y, "--height", 25, "--displacement", 5, "--roughness", 1, name="later")

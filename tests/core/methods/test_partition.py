@@ -216,6 +216,9 @@ def test_beijing_alone_gets_the_steps_that_it_can(cli, data):
     steps = cli.table("steps").set_index("step")["needs"]
     assert steps[["gap filling", "respiration", "space heating"]].isna().all() and "traffic counts" in steps["vehicles"]
     assert states(result, "few-warm-nights") == {"warn"}
+    (lacking,) = said(result, "steps-made")  # one cause, said once
+    assert "vehicles, water heating and photosynthesis, for want of traffic counts" in lacking
+    assert said(result, "whole-year") == said(result, "long-gap")
     assert mentions(said(result, "daylight"), "No sunshine") and set(cli.table("components")["start"].str[5:7]) <= {
         "12",
         "01",
