@@ -3,6 +3,7 @@
 import sqlite3
 from collections.abc import Callable
 from contextlib import closing
+from functools import cache
 
 from db import checksums
 from db.database import Database
@@ -92,7 +93,12 @@ def schema_in(connection: sqlite3.Connection) -> set[tuple[str, str | None]]:
 
 
 def schema_of(version: int) -> set[tuple[str, str | None]]:
-    with closing(blank(version)) as connection:
+    return set(_schema_after(*MIGRATIONS[:version]))
+
+
+@cache
+def _schema_after(*steps: Callable[[Database], None]) -> set[tuple[str, str | None]]:
+    with closing(blank(len(steps))) as connection:
         return schema_in(connection)
 
 

@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 import tempfile
@@ -7,6 +8,7 @@ import pytest
 from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
+from db import store
 from tests.support import DATA, Cli, lacking
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
@@ -17,10 +19,25 @@ settings.register_profile("quick", max_examples=60, derandomize=True, deadline=N
 settings.load_profile("quick")
 
 
+def pytest_collection_finish():
+    """The collector would otherwise keep going through all that the libraries and the tests have defined."""
+    gc.freeze()
+    gc.set_threshold(5000)
+    bytes(30 * 2**20)  # as in main.py: glibc then reuses memory instead of mapping it afresh
+
+
 @pytest.fixture(autouse=True)
-def own_home(tmp_path_factory, monkeypatch):
+def quick_campaigns(request, monkeypatch):
+    """No test cuts the power, and few look at the backup that follows a command. Programs that they start do both."""
+    monkeypatch.setattr(store, "_SETTINGS", store._SETTINGS.replace("synchronous = FULL", "synchronous = OFF"))
+    if not (request.node.get_closest_marker("backups") or request.node.get_closest_marker("walk")):
+        monkeypatch.setattr("app.campaign.backups.back_up_if_due", lambda path, at_once=False: None)
+
+
+@pytest.fixture(autouse=True)
+def own_home(monkeypatch):
     """Tests neither use nor fill the user's backups, approvals, cache and preferences."""
-    monkeypatch.setenv("FLUXVAN_HOME", str(tmp_path_factory.mktemp("home")))
+    monkeypatch.setenv("FLUXVAN_HOME", tempfile.mkdtemp(dir=_home.name))
 
 
 @pytest.fixture(scope="session")

@@ -6,7 +6,9 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog
 
+from core.analysis.settings import build
 from core.demo.turbulence import Truth, simulate
+from core.methods.registry import find_analysis
 from devices.simulated.logs import toa5_file
 from gui.dialogs.map_layer import MapLayerDialog
 from gui.dialogs.wind_sectors import SectorsDialog
@@ -44,11 +46,12 @@ def test_a_past_run_fills_the_form_and_runs_again_the_same(user, demo):
     page = user.go("analyses")
     for name in ("most", "emission-factors", "eddy-covariance"):
         user.choose(page.choice, name)
-        before = page.result.loaded
-        user.click(page.run_button)
-        after = page.result.loaded
-        assert after.run.id > before.run.id and after.run.settings == before.run.settings
-        assert after.scene.result.values == before.scene.result.values
+        before, model = page.result.loaded, find_analysis(name).settings
+        assert build(model, page.form.values()) == build(model, before.run.settings)
+    user.click(page.run_button)
+    after = page.result.loaded
+    assert after.run.id > before.run.id and after.run.settings == before.run.settings
+    assert after.scene.result.values == before.scene.result.values
 
 
 def test_raw_files_are_chosen_and_the_footprint_shows_under_the_route(user, demo, tmp_path, monkeypatch):

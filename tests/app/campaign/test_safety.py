@@ -24,6 +24,8 @@ from devices.live.instrument import Instrument
 from devices.simulated.logs import toa5_file
 from tests.support import ROOT
 
+pytestmark = pytest.mark.backups
+
 
 def sql(path, statement):
     with closing(sqlite3.connect(path)) as connection, connection:
@@ -207,7 +209,7 @@ def test_raw_files_are_read_only_where_someone_here_has_said(cli, elsewhere, mon
     assert outcomes(cli) == ["same", "same"]
     elsewhere()
     with monkeypatch.context() as watched:
-        for module in ("processing", "memory"):
+        for module in ("processing", "changes"):
             watched.setattr(f"app.analysing.raw_files.{module}.find_files", lambda _: pytest.fail("it looked"))
         assert outcomes(cli) == ["not repeated"] * 2
         cli.ok("list", cli.campaign)

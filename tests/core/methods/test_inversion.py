@@ -49,7 +49,8 @@ def exact(rows):
         for index, sd in enumerate(np.diag(precision) ** -0.5):
             centre = state[:, index] + (pull[index] - state @ precision[index]) * sd**2
             side = np.where(centre < HIGHEST[index] / 2, -1, 1)  # tails are only precise on the left
-            low, high = np.sort([log_ndtr(side * (edge - centre) / sd) for edge in (0, HIGHEST[index])], axis=0)
+            edges = [log_ndtr(side * (edge - centre) / sd) for edge in (0, HIGHEST[index])]
+            low, high = np.minimum(*edges), np.maximum(*edges)
             share = random.random(len(state))
             state[:, index] = centre + side * sd * ndtri_exp(np.logaddexp(low + np.log1p(-share), high + np.log(share)))
         kept.append(state.copy())
