@@ -1,1 +1,3 @@
 """The campaign file. All SQL is here."""
+
+import core  # noqa: F401 (it serves the former names of this package's modules)

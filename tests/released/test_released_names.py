@@ -60,3 +60,10 @@ print(wording.number(core.physics.air.molar_density(0, 101.325)))
 """
     done = subprocess.run([sys.executable, "-c", program, demo], cwd=ROOT, capture_output=True, text=True, check=False)
     assert done.stdout == "False Resistance flux map, run 4 2.0\n44.6\n", done.stderr  # 1 / 22.414 L
+
+
+@pytest.mark.parametrize(
+    "line", ["from db.store import files_of", "from devices.formats.ameriflux import grade_quality_flags"]
+)
+def test_a_moved_name_is_found_by_a_programs_very_first_import(line):
+    subprocess.run([sys.executable, "-c", line], cwd=ROOT, check=True)
