@@ -10,10 +10,11 @@ from pathlib import Path
 import pytest
 
 from app.campaign import describing
+from core.analysis.settings import build
 from core.maps.sources import OPENSTREETMAP
 from core.measurements import edits
 from core.measurements.marks import MARKER
-from core.methods.registry import ANALYSES
+from core.methods.registry import ANALYSES, find_analysis
 from db.migrations import current_version
 from tests.released.contents import contents
 
@@ -44,17 +45,23 @@ def test_it_opens_whole(cli, released):
     assert_holds(contents(cli.campaign), released)
 
 
-@pytest.mark.parametrize("released", range(1, current_version()), indirect=True)  # the newest is slow and tells little
-def test_its_runs_can_be_reported_and_its_work_can_go_on(cli, released):
+@pytest.mark.walk
+def test_all_its_runs_can_be_reported(cli, released):
     cli.ok("report", cli.campaign, cli.folder / "report.html")
     page = (cli.folder / "report.html").read_text(encoding="utf-8")
     assert page.count("<figure>") > sum(len(result["figures"].split()) for result in released["results"])
-    assert "Made by Fluxvan 0.1.0, before corrections" in page
+    is_old = released["runs"][0]["version"] == "0.1.0"
+    assert ("Made by Fluxvan 0.1.0, before corrections" in page) == is_old
+
+
+def test_its_work_can_go_on(cli, released):
     inversion = next(run["id"] for run in released["runs"] if run["analysis"] == "inversion")
     cli.ok("export", cli.campaign, cli.folder / "week.tif", "--run", inversion, "--layer", "total@2024-03-11")
-    cli.ok("undo", cli.campaign)
+    latest = next(edit for edit in reversed(released["edits"]) if edit["kind"] == edits.CALIBRATION)
+    cli.ok("undo", cli.campaign, latest["id"])
     assert not any(run["out_of_date"] for run in cli.json("list", cli.campaign)["runs"])
-    assert "fails" not in cli.call("check", cli.campaign, "--rerun")[1], "their settings are still understood"
+    for run in released["runs"]:
+        build(find_analysis(run["analysis"]).settings, run["settings"])  # raises if they are no longer understood
 
 
 def test_a_run_of_a_method_that_was_since_corrected_says_so(cli, released):
@@ -102,7 +109,6 @@ def test_its_runs_repeat_or_name_their_correction(cli, released):
     repeated = cli.json("check", cli.campaign, "--rerun")["runs"]
     assert len(repeated) == len(released["runs"])
     for run in repeated:
-        assert run["outcome"] in (
-            ["not repeated"] if run["analysis"] == "eddy-covariance" else ["same", "corrected"]
-        ), run
+        wanted = ["not repeated"] if run["analysis"] == "eddy-covariance" else ["same", "corrected"]
+        assert run["outcome"] in wanted and "now fails" not in run["detail"], run
         assert run["outcome"] != "corrected" or re.search("is now|read as before", run["detail"]), run
