@@ -65,17 +65,6 @@ def demo_folder(tmp_path_factory):
     return folder
 
 
-@pytest.fixture(scope="session")
-def demo_report(demo_folder):
-    """Only the tests that read it wait for it."""
-    from app.handover.reporting import write_report
-
-    with FileLock(demo_folder / "report.lock"):
-        if not (report := demo_folder / "report.html").exists():
-            write_report(demo_folder / "demo.fluxvan", report)
-    return report.read_text(encoding="utf-8")
-
-
 @pytest.fixture
 def demo(demo_folder, tmp_path):
     """A copy of the demo campaign to change."""

@@ -1,3 +1,4 @@
+import shutil
 import sqlite3
 from contextlib import closing
 
@@ -102,11 +103,16 @@ def test_a_full_disk_is_explained_and_harms_nothing(filled):
     assert filled.campaign.read_bytes() == before
 
 
+@pytest.fixture(scope="module")
+def with_a_van(tmp_path_factory):
+    describing.new_campaign(path := tmp_path_factory.mktemp("chunks") / "empty.fluxvan", "UTC")
+    return path, describing.save_platform(path, "van", kind="mobile")
+
+
 @given(values=st.lists(st.floats(allow_nan=False), min_size=1, max_size=30), averaged=st.booleans())
-def test_series_come_back_bit_for_bit(tmp_path_factory, values, averaged):
-    path, count = tmp_path_factory.mktemp("chunks") / "c.fluxvan", len(values)
-    describing.new_campaign(path, "UTC")
-    platform = describing.save_platform(path, "van", kind="mobile")
+def test_series_come_back_bit_for_bit(with_a_van, values, averaged):
+    (empty, platform), count = with_a_van, len(values)
+    path = shutil.copy(empty, empty.with_name("filled.fluxvan"))
     times, flags = 1_700_000_000_000_001 + np.arange(count) ** 2 * 333_333, np.arange(count, dtype=np.uint8) % 3
     with open_store(path) as store, store.transaction(), pytest.MonkeyPatch.context() as patch:
         patch.setattr(series, "_ROWS_IN_A_BLOCK", 7)

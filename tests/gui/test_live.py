@@ -38,6 +38,7 @@ def live(user, cli, sirens, monkeypatch):
         user.wait()
 
 
+@pytest.mark.walk
 def test_a_practice_day(user, cli, live, sirens):
     until = user.qtbot.waitUntil
     user.click(live.simulate_button)

@@ -4,6 +4,8 @@ import json
 import subprocess
 import sys
 
+import pytest
+
 from gui.module_loader import QT_PACKAGES
 from tests.support import ROOT
 
@@ -34,6 +36,7 @@ print(json.dumps([name for name, module in sys.modules.copy().items() if vars(mo
 """
 
 
+@pytest.mark.walk
 def test_workers_import_the_libraries_and_nothing_of_qt(demo):
     printed = subprocess.check_output([sys.executable, "-c", WATCH, demo], cwd=ROOT, timeout=120)
     packages = {name.partition(".")[0] for name in json.loads(printed)}

@@ -179,6 +179,7 @@ def test_tab_goes_down_a_form_and_into_a_group_unfolded_later(user, demo):
     assert len(heights) > 10 and heights == sorted(heights)
 
 
+@pytest.mark.walk
 def test_every_group_unfolds_and_no_result_widens_the_window_or_clips_a_label(user, demo):
     user.drop(demo)
     page = user.go("analyses")

@@ -25,8 +25,11 @@ def squeezed(text):
     return "".join(text.split())
 
 
-def test_the_report_fetches_nothing(demo_report):
-    page = demo_report
+@pytest.mark.parametrize("runs", [["--run", 4], pytest.param([], marks=pytest.mark.walk)], ids=["the map", "all"])
+def test_the_demos_report_is_labelled_as_simulated_and_fetches_nothing(demo, cli, runs):
+    cli.ok("report", demo, out := cli.folder / "report.html", *runs)
+    page = out.read_text(encoding="utf-8")
+    assert '"notice">Simulated data.' in page
     map_page = html.unescape(re.search(r'srcdoc="([^"]*)"', page)[1])
     assert "L.imageOverlay" in map_page and "default-src 'none'" in page
     for text in (page, map_page):
@@ -123,6 +126,7 @@ def test_a_pdf_has_its_parts_in_order_and_users_text_as_typed(ran):
     assert re.search(r"^\s+1\s+0 image\s+300\s+100", program("pdfimages", "-list", out), re.MULTILINE)
 
 
+@pytest.mark.walk
 def test_a_pdf_marks_every_page_of_simulated_data_and_stays_on_the_paper(demo, cli):
     cli.ok("report", demo, out := cli.folder / "r.pdf", "--run", 6, "--run", 1)
     assert all("Simulated data" in page for page in text_of(out).split("\f")[:-1])

@@ -129,9 +129,8 @@ def test_it_is_seeded_and_a_second_run_gives_the_same_numbers(demo, result):
     assert run_analysis(demo, "resistance", {}).scene.result.values == result.values
 
 
-def test_it_is_labelled_as_simulated(result, demo_report):
+def test_it_is_labelled_as_simulated(result):
     assert "simulated" in result.warnings[0]
-    assert '"notice">Simulated data.' in demo_report
 
 
 def test_it_never_replaces_a_users_campaign(tmp_path):

@@ -216,6 +216,7 @@ def around(path, x, y):
 
 
 @pytest.mark.parametrize("city", CITIES)
+@pytest.mark.walk
 def test_real_rasters_against_sums_over_their_own_pixels(cli, data, city):
     from pyffp.calc_footprint_FFP_climatology import FFP_climatology
     from pyproj import Proj

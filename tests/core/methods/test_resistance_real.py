@@ -63,6 +63,7 @@ def test_vancouver_cells(cli, data, name, mean):
     assert ours.mean() == pytest.approx(mean, abs=0.005)
 
 
+@pytest.mark.walk
 def test_berlin_resistance(cli, data):
     """A short simulated round in each half hour with Q_H above 50 W m⁻². The README's 23.28 s/m rounds ρ and σ."""
     file = data / "towers/berlin/eddy_covariance_data.csv"

@@ -150,6 +150,7 @@ def test_a_city_outdates_only_the_runs_that_would_use_it_and_all_still_repeat(cl
     assert cli.ok("check", cli.campaign, "--rerun").count(": same") == 3
 
 
+@pytest.mark.walk
 def test_a_partner_without_a_gis_runs_the_towers_analyses_in_helsinki(cli, data):
     """The fluxes are simulated. The street analyses are run on the same extract in test_street_names."""
     count, random = 21 * 48, np.random.default_rng(0)

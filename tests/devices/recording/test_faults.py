@@ -226,6 +226,7 @@ def test_a_kill_loses_at_most_the_last_second(tmp_path, seed):
     assert [path.name for path in tmp_path.glob("*.fluxvan*")] == ["killed.fluxvan"]
 
 
+@pytest.mark.walk
 def test_the_command_records_until_interrupted_and_then_needs_no_devices(cli, simulate):
     cli.new()
     (instrument,) = simulate("li840", speed=20).instruments
