@@ -54,14 +54,14 @@ def readings():
     return GAIN * mixed + ZERO + np.random.default_rng(1).normal(0, 0.2, len(air))
 
 
-def record(path, platform_id=1, marks=MARKS, until=1800, finished=True):
+def record(path, platform_id=1, marks=MARKS, until=1800, finished=True, more_logs=None):
     """An analyser's log and a GPS's, stored as the recorder stores them."""
     latitude, longitude = place(SECONDS)
     wind = (350 + 20 * (SECONDS % 2)) % 360
     logs = {
         "analyser": {"co2": readings(), "wind_direction": wind},
         "gps": {"latitude": latitude, "longitude": longitude},
-    }
+    } | (more_logs or {})
     with open_campaign(path) as store, store.transaction():
         for name, columns in logs.items():
             spans = [(START, at(until - 1))]

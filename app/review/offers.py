@@ -150,7 +150,7 @@ def _delays(log: PiecedSeries, puffs: Sequence[Mark]) -> dict[Mark, float]:
 
 def _puff_offers(bench: Workbench, gases: Sequence[_Gas], puffs: dict[Mark, int]) -> list[Offer]:
     """A log gets the mean of its puffs, as its first gas shows them. A puff is no air, so it is a plume to flag too."""
-    offers, seen, arrivals = [], set(), dict[Mark, int]()
+    offers, seen, arrivals = [], set(), dict[Mark, list[int]]()
     for gas in gases:
         for info in (one for one in gas.infos if one.source_id not in seen):
             delays = _delays(gas.reader.merged([info], (edits.LAG, edits.FLAG, edits.FILTER)), list(puffs))
@@ -160,7 +160,7 @@ def _puff_offers(bench: Workbench, gases: Sequence[_Gas], puffs: dict[Mark, int]
             lag, now = sum(delays.values()) / len(delays), edits.lag_of(bench.overview.edits, info.source_id)
             for mark, delay in delays.items():
                 arrival = mark.time + round((delay - now) * SECOND)
-                arrivals.setdefault(mark, arrival)
+                arrivals.setdefault(mark, []).append(arrival)
                 finding = f"{gas.formula} responds after {delay:.1f} s, and its lag is {now:g} s."
                 offer = Offer(mark, finding, (min(mark.time, arrival), max(mark.time, arrival)))
                 if mark is next(iter(delays)) and abs(lag - now) > _SAME_LAG:
@@ -175,10 +175,25 @@ def _puff_offers(bench: Workbench, gases: Sequence[_Gas], puffs: dict[Mark, int]
                         puffs=tuple(one.time for one in delays),
                     )
                 offers.append(offer)
-    for mark, order in puffs.items():
-        unclear = Offer(mark, f"No clear response follows within {LONGEST:g} s.")
-        offers.append(_flag_offer(gases, mark, order, arrivals[mark]) if mark in arrivals else unclear)
-    return offers
+    lags_wait = any(one.action == "lag" for one in offers)
+    offers = [_if_it_held(one) if one.action and len(arrivals[one.mark]) > 1 else one for one in offers]
+    return offers + [_puff_flag(gases, mark, order, arrivals.get(mark, []), lags_wait) for mark, order in puffs.items()]
+
+
+def _if_it_held(offer: Offer) -> Offer:
+    """An analyser that is blind to the puff may have met a plume soon after it."""
+    formula = FORMULAS[offer.variables[0].partition("@")[0]]
+    return replace(offer, finding=f"{offer.finding} Set it only if the puff held {formula}.")
+
+
+def _puff_flag(gases: Sequence[_Gas], mark: Mark, order: int, arrivals: Sequence[int], lags_wait: bool) -> Offer:
+    """One period is flagged in all analysers, so their lags must have brought the puff to one time."""
+    if not arrivals:
+        return Offer(mark, f"No clear response follows within {LONGEST:g} s.")
+    offer = _flag_offer(gases, mark, order, arrivals[0])
+    if offer.action and lags_wait and max(arrivals) - min(arrivals) > _SAME_LAG * SECOND:
+        return Offer(mark, f"{offer.finding} Set the lag first, or its flag would miss the other gas.", offer.period)
+    return offer
 
 
 def _without_repeats(offers: list[Offer]) -> list[Offer]:

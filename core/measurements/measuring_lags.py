@@ -42,22 +42,30 @@ def _longer(longest: float) -> list[Remedy]:
     return [Remedy.option("longest", float(min(2 * longest, MAX_LAG)))] if longest < MAX_LAG else []
 
 
+def _first_peak(rise: Floats, clear: float) -> float:
+    """Of the first rise that has a third of the highest. A later puff, or the span gas after it, may be higher."""
+    since = rise[np.argmax(rise >= max(rise.max() / 3, clear)) :]
+    highest = np.maximum.accumulate(since)
+    return float(highest[np.argmax(np.append(since[1:] < highest[:-1] / 2, True))])
+
+
 def puff_delay(series: Series, puff: int, longest: float) -> float:
-    """Seconds from `puff` until the reading is half way to its peak, which may be a dip, as with zero gas."""
+    """Seconds from `puff` until the reading is half way to its first peak, which may be a dip, as with zero gas."""
     before, after = series.between(puff - BEFORE_PUFF, puff), series.between(puff, puff + round(longest * SECOND))
     if len(before) < 3 or len(after) < 3:
         raise MissingInput("There are no readings around the puff. Check its time, and the log's clock.", PUFF_TIME)
     level = np.median(before.values)
     rise = np.abs(after.values - level)
     noise = SIGMAS_PER_MAD * np.median(np.abs(before.values - level))
-    if rise.max() <= _PUFF_SIGMAS * noise or rise[0] >= rise.max() / 2:
+    half = _first_peak(rise, _PUFF_SIGMAS * noise) / 2
+    if rise.max() <= _PUFF_SIGMAS * noise or rise[0] >= half:
         raise MissingInput(
             f"No clear response follows the puff within {longest:g} s. Check its time, or search longer.",
             PUFF_TIME,
             *_longer(longest),
         )
-    row = int(np.argmax(rise >= rise.max() / 2))
-    return float(np.interp(rise.max() / 2, rise[row - 1 : row + 1], (after.middles[row - 1 : row + 1] - puff) / SECOND))
+    row = int(np.argmax(rise >= half))
+    return float(np.interp(half, rise[row - 1 : row + 1], (after.middles[row - 1 : row + 1] - puff) / SECOND))
 
 
 def _fluctuations(series: Series, grid: Times, window: int) -> tuple[Floats, Floats]:

@@ -34,6 +34,10 @@ class MarkList(QWidget):
         self.table.setStyleSheet("QTreeView::item { padding: 0 2px; height: 26px; }")
         self.table.currentItemChanged.connect(self._row_chosen)
         self.flag_all = button("", partial(self._take, "flag"))
+        self.flag_all.setMinimumWidth(104)
+        keeps_room = self.flag_all.sizePolicy()  # or the offers' buttons would move from under the pointer
+        keeps_room.setRetainSizeWhenHidden(True)
+        self.flag_all.setSizePolicy(keeps_room)
         self.flag_all.setToolTip(tip("Takes every flag that is offered here, as one edit."))
         self.setLayout(row((self.table, 1), column(self.flag_all, STRETCH)))
 
