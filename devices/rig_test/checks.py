@@ -44,7 +44,7 @@ WARM = Assumption(
 FIX = Assumption(
     "rig-gps-fix",
     "The GPS has a fix, and keeps it.",
-    "Fails if it has none at the end. Warns if it lost one, or if its dilution of precision is over 5.",
+    "Fails if it has none at the end. Warns if it lost one, or if its dilution of precision (HDOP) is over 5.",
 )
 OWN_CLOCK = Assumption(
     "rig-instrument-clock",

@@ -30,6 +30,10 @@ def _failures(heard: Heard) -> list[str]:
     return [event.data.decode(errors="replace") for event in heard.events if event.kind == "failed"]
 
 
+def _broke(heard: Heard) -> bool:
+    return any(one.kind == "failed" and one.time > heard.lines[0].arrival for one in heard.events)
+
+
 def _beat(heard: Heard) -> np.ndarray:
     """The times of its most frequent variable, as some instruments spread theirs over several messages."""
     fullest = max(heard.series.values(), key=len, default=None)
@@ -46,7 +50,8 @@ def _why_none(heard: Heard) -> Check:
         if failures := _failures(heard):
             advice = "Check its path." if heard.is_file else "Check the cable and the port."
             return READINGS.fail(f"It cannot be reached: {failures[-1]}. {advice}", device_remedy(heard))
-        advice = "The file has no line yet." if heard.is_file else "Check its power, its cable and the port."
+        advice = "Check its power, its cable and the port."
+        advice = "The file has no line yet: check that the logger is writing." if heard.is_file else advice
         return READINGS.fail(f"Nothing came. {advice}", device_remedy(heard))
     if heard.decoder.problem:
         return READINGS.fail(heard.decoder.problem, device_remedy(heard, "map=COLUMN=VARIABLE"))
@@ -54,11 +59,13 @@ def _why_none(heard: Heard) -> Check:
     size = counted(len(came), "byte")
     if sum(byte > 126 or byte == 0 for byte in came[:4096]) > 0.1 * len(came[:4096]):
         return READINGS.fail(
-            f"{size} came, but they are not text. The baud rate is probably wrong.", device_remedy(heard, "baud=BAUD")
+            f"The baud rate is probably wrong: {size} came, but they are not text. Set the instrument's own rate, or "
+            "let Detect find it.",
+            device_remedy(heard, "baud=BAUD"),
         )
     reasons = "".join(f" ({reason})" for reason, _ in heard.decoder.remarks.rejected.most_common(1))
     return READINGS.fail(
-        f"{size} came, but no reading{reasons}. If the kind of instrument is right, Fluxvan does not understand it: "
+        f"{size} came, but no reading{reasons}. Check the kind of instrument. If that is right, "
         "save the test, and send it to the developers.",
         SEND,
     )
@@ -86,7 +93,10 @@ def readings(heard: Heard, end: int) -> Check:
             Remedy.option("duration", 300.0),
         )
     if age > patience:
-        return READINGS.fail(f"After {count} it fell silent, {ago} before the end. Check its power and cable.", AGAIN)
+        why = "".join(f": {failure}" for failure in _failures(heard)[-1:] if _broke(heard))
+        return READINGS.fail(
+            f"It fell silent, {ago} before the end and after {count}{why}. Check its power and cable.", AGAIN
+        )
     every = f"{number(step / SECOND, 2)} s" if step < MINUTE else duration(step / SECOND)
     return READINGS.passed(f"{count} came" + (f", one every {every}." if step else "."))
 
@@ -129,9 +139,10 @@ def _lost(heard: Heard) -> int:
     return int(lost)
 
 
-def lines(heard: Heard) -> Check:
+def lines(heard: Heard, fell_silent: bool = False) -> Check:
+    """A connection that broke for good is told once, by `readings`."""
     advice = "Check the cable and its plugs, and keep it away from the inverter."
-    if any(one.kind == "failed" and one.time > heard.lines[0].arrival for one in heard.events):
+    if _broke(heard) and not fell_silent:
         return LINES.fail(f"The connection failed during the test: {_failures(heard)[-1]}. {advice}", AGAIN)
     rejected = heard.decoder.remarks.rejected
     garbled, lost = rejected.total(), _lost(heard)
@@ -143,6 +154,6 @@ def lines(heard: Heard) -> Check:
         f"{garbled:,} of {counted(len(heard.lines), 'line')} could not be read (mostly: {reason})."
         for reason, _ in rejected.most_common(1)
     ]
-    found += [f"Its rhythm lacks {counted(lost, 'reading')} ({shares[1]:.0%})."] * bool(lost)
+    found += [f"It lacks {counted(lost, 'reading')} ({shares[1]:.0%}), lost on the way."] * bool(lost)
     state: State = "fail" if max(shares) > _MANY_BAD else "warn"
     return LINES.check(state, " ".join([*found, advice]), AGAIN)

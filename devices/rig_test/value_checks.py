@@ -136,7 +136,7 @@ def steady(heard: Heard) -> list[Check]:
         return []
     enough = [one for one in usable if len(one) >= _FEWEST and one.times[-1] - one.times[0] >= _SHORTEST]
     if not enough:
-        return [STEADY.unchecked("Ten good readings over ten seconds are needed to see if they are steady.", _LONGER)]
+        return [STEADY.unchecked("Too few readings came to see whether they are steady. Test for longer.", _LONGER)]
     gases = [(one, _unchanged_for(one)) for one in enough if VARIABLES[one.variable].group == "gas"]
     is_frozen = len(gases) > 1 and all(time for _, time in gases)
     stuck = [(one, time) for one, time in gases if time and (is_frozen or _must_move(one, time))]
@@ -186,8 +186,10 @@ def fix(heard: Heard) -> list[Check]:
         if later - earlier > 3 * step and np.any((rows > earlier + step) & (rows < later - step))
     ]
     if lapses:
-        return [FIX.warn(f"The GPS was without a fix for {duration(sum(lapses) / SECOND)}. {advice}.", AGAIN)]
+        lapse = f"The GPS was without a fix for {duration(sum(lapses) / SECOND)}, and readings need one to be mapped"
+        return [FIX.warn(f"{lapse}. {advice}.", AGAIN)]
     if (hdop := heard.series.get("hdop")) and (dilution := float(np.median(hdop.values[-10:]))) > _MOST_DILUTION:
-        return [FIX.warn(f"The fix is poor, with a dilution of precision of {dilution:.1f}. {advice}.", AGAIN)]
+        poor = f"The GPS's positions may be tens of metres off: its own measure of that, HDOP, is {dilution:.1f}"
+        return [FIX.warn(f"{poor}, and should be under {_MOST_DILUTION}. {advice}.", AGAIN)]
     count = int(satellites.values[-1]) if (satellites := heard.series.get("satellites")) else 0
     return [FIX.passed("The GPS has a fix" + (f", from {counted(count, 'satellite')}." if count else "."))]

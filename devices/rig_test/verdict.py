@@ -71,7 +71,7 @@ def _checks_of(heard: Heard, capture: Capture, gps_ahead: float | None) -> list[
     return [
         readings,
         *([] if heard.is_file and heard.series else [stream_checks.named(heard)]),
-        *([] if heard.is_file else [stream_checks.lines(heard)]),
+        *([] if heard.is_file else [stream_checks.lines(heard, readings.state == "fail")]),
         *value_checks.plausible(heard),
         *value_checks.steady(heard),
         *value_checks.warm(heard),

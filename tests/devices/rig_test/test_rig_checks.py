@@ -189,3 +189,8 @@ def test_the_disk(megabytes, state):
 def test_the_battery(battery, state):
     found = check("rig-battery", twin("li840"), computer=Computer(ROOMY.free_bytes, battery))
     assert found.state == state and (state == "pass" or found.remedy)
+
+
+def test_a_cable_that_stays_out_is_told_once():
+    pulled = changed(twin("li840"), lambda reads: [*reads[:30], Event(reads[29].time, "failed", b"it broke")])
+    assert speaks(pulled) == {"rig-readings": "fail"} and "it broke" in check("rig-readings", pulled)
