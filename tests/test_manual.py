@@ -33,7 +33,7 @@ def test_every_link_has_its_page_and_heading_and_every_page_is_listed():
 
 def test_every_format_and_protocol_is_described():
     assert all(f"`{name}`" in PAGES[ROOT / "docs/formats.md"] for name in TITLES)
-    assert all(f"`{name}`" in PAGES[ROOT / "docs/recording.md"] for name in PROTOCOLS)
+    assert all(f"`{name}`" in PAGES[ROOT / "docs/instruments.md"] for name in PROTOCOLS)
 
 
 @pytest.mark.walk

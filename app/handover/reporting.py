@@ -25,7 +25,7 @@ from core.maps.base_map import BaseMap
 from core.measurements.applied_edits import corrected
 from core.measurements.campaign import DERIVED, Platform
 from core.measurements.edits import MAX_LAG
-from core.measurements.marks import marks_of
+from core.measurements.marks import MARKER, NOTE, PLUME, marks_of
 from core.measurements.rounds import find_rounds
 from core.measurements.track import Track
 from core.methods.registry import find_analysis
@@ -196,7 +196,8 @@ def compose_summary(path: Path, day: date | None, cover: Cover, for_print: bool)
                 and len((part := track.between(*span)).times) > 1
             ):
                 rounds = [one for one in find_rounds(data, track) if one.start <= span[1] and one.end >= span[0]]
-                marks = [one for one in marks_of(overview, platform, track) if span[0] <= one.time <= span[1]]
+                marks = marks_of(overview, platform, track, (MARKER, NOTE, PLUME))
+                marks = [one for one in marks if span[0] <= one.time <= span[1]]
                 drives.append(Drive(platform.name, part, rounds, marks))
         if not logs:
             known = f" Its latest field days are {listed(days[-5:])}." * bool(days)

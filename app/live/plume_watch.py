@@ -30,6 +30,7 @@ class PlumeWatch:
     ) -> None:
         self._path, self._mobile, self._zone, self._on_plume, self._has_past = path, mobile, zone, on_plume, has_past
         self.settings = SurveySettings()
+        self.is_a_puff: Callable[[int], bool] = lambda time: False  # the crew's own, which is no news
         self.survey: LiveSurvey | None = None
         self.announced: list[Plume] = []
         self._failure = self._past_failure = ""
@@ -66,7 +67,7 @@ class PlumeWatch:
         if survey is None or (survey.gas, survey.settings) != (gas, settings):
             survey = self.survey = self._begin(gas, settings)
         for plume in survey.update(data):
-            if not self._stopping.is_set():
+            if not self._stopping.is_set() and not self.is_a_puff(plume.time):
                 self.announced.append(plume)
                 self._on_plume(plume)
         self._told_until = max(self._told_until, survey.newest)

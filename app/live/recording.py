@@ -18,7 +18,7 @@ from core.errors import CampaignProblem, FluxvanError
 from core.maps.layers import LineLayer
 from core.measurements.campaign import LogEntry
 from core.measurements.live_buffer import LiveBuffer
-from core.measurements.marks import MARKER, NOTE, Mark, marks_in, placed
+from core.measurements.marks import MARKER, NOTE, PLUME, PUFF_TEST, Mark, marks_in, placed
 from core.measurements.rounds import ROUND_GAP, find_rounds
 from core.measurements.series import Block
 from core.measurements.track import Track
@@ -39,9 +39,9 @@ from devices.options import ColumnMap
 from devices.protocols.registry import find_protocol
 from devices.protocols.unnamed import with_answers
 
-PLUME = "plume"  # its kind in the log book
 _CATCH_UP_WITHIN = 2.0  # s
 _FIX_HOLDS = 3 * SECOND
+_PUFF = 5 * SECOND  # from its marker to its peak, once the lag is taken off
 
 
 class Recording:
@@ -125,6 +125,7 @@ class Recording:
         self.mobile = next((one for one in buffers if one.platform.kind == "mobile"), buffers[0])
         has_past = bool(overview.platforms_with(["latitude"]))
         self.plumes = PlumeWatch(self.path, self.mobile, self.zone, self._note_plume, has_past)
+        self.plumes.is_a_puff = self._is_a_puff
         self.streets, self.planned_route = read_streets(store), read_planned_route(store)
         self.source_areas = read_source_areas(store, overview)
         self._tower = next((one for one in buffers if one.platform.kind == "tower"), None)
@@ -144,6 +145,9 @@ class Recording:
     def _noted(self, entry: LogEntry) -> None:
         self.entries.append(entry)
         self.marks += marks_in([entry])
+
+    def _is_a_puff(self, time: int) -> bool:
+        return any((one.kind, one.text) == (MARKER, PUFF_TEST) and abs(time - one.time) <= _PUFF for one in self.marks)
 
     def _note_plume(self, plume: Plume) -> None:
         self.recorder.note(PLUME, plume.text, plume.time)

@@ -18,6 +18,7 @@ from core.errors import FluxvanError
 from core.maps.layers import LineLayer
 from core.maps.sources import OPENSTREETMAP
 from core.measurements.series import concatenate
+from core.quantities.arrays import Floats
 from core.quantities.as_text import listed, suggestion
 from core.quantities.times import now, parse_zone
 from db import catalogue
@@ -33,14 +34,13 @@ from devices.simulated.simulator import Simulator
 from devices.simulated.twins import PICARRO_MAPS, TEXT_MAPS
 
 USUAL_RIG = ("li840", "nmea", "wxt", FOLLOWED_FILE)
-PRACTICE_RIG = ("li840", "nmea", "wxt", "picarro", FOLLOWED_FILE)
-_METHANE_ALONE = ("1=ignore", "2=ch4_wet", "3=ignore")  # one CO₂ is enough for practice
-_MIDDAY = ROUND_STARTS[1]
+MIDDAY = ROUND_STARTS[1]
 _WITH_TUBING = ("li840", "picarro", "li7500", "lgr", "text", "li7810", "aeris")
 
 
-def demo_route() -> LineLayer:
-    return LineLayer("planned_route", "Planned route", *city.to_degrees(*route().T))
+def demo_route(corners: Floats | None = None) -> LineLayer:
+    """Along `corners` of the demo city [m], or else along all its streets."""
+    return LineLayer("planned_route", "Planned route", *city.to_degrees(*(route() if corners is None else corners).T))
 
 
 def new_practice_campaign(path: Path) -> None:
@@ -63,7 +63,10 @@ def _log_table(path: Path, protocol: str, options: ReadOptions) -> pd.DataFrame:
 
 
 class Simulation:
-    """Each of `wanted` is PROTOCOL, or PROTOCOL=LOG. `file` stands for a tower whose logger writes a file."""
+    """Each of `wanted` is PROTOCOL, or PROTOCOL=LOG. `file` stands for a tower whose logger writes a file.
+
+    Those without a log play `driven` again and again, which by default is a round of the demo.
+    """
 
     def __init__(
         self,
@@ -72,6 +75,7 @@ class Simulation:
         on_ptys: bool = False,
         options: ReadOptions | None = None,
         platforms: tuple[str, str] = ("van", "tower"),
+        driven: pd.DataFrame | None = None,
     ) -> None:
         if not 0.01 <= speed <= 1e6:
             raise FluxvanError("The speed must be from 0.01 to a million times real time.")
@@ -81,7 +85,7 @@ class Simulation:
         self.simulators: dict[str, Simulator] = {}
         self.instruments: list[Instrument] = []
         self.finite: list[Simulator] = []  # those that play a log once
-        demo, start = drive(_MIDDAY, np.random.default_rng(1)), time.monotonic()
+        demo, start = drive(MIDDAY, np.random.default_rng(1)) if driven is None else driven, time.monotonic()
         try:
             for index, (protocol, _, log) in enumerate(one.partition("=") for one in wanted):
                 if protocol == FOLLOWED_FILE and not log:
@@ -98,7 +102,7 @@ class Simulation:
                 self._threads.append(simulator)
                 self.finite += [simulator] * bool(log)
                 lag = LAG / speed if protocol in _WITH_TUBING and not log else 0
-                columns = {"text": TEXT_MAPS, "picarro": _METHANE_ALONE if wanted == PRACTICE_RIG else PICARRO_MAPS}
+                columns = {"text": TEXT_MAPS, "picarro": PICARRO_MAPS}
                 maps = ReadOptions(maps=tuple(map(ColumnMap.parse, columns.get(protocol, ()))))
                 self.instruments.append(
                     Instrument(spoken, outlet.port, platforms[0], lag=lag, simulated=True, options=maps)
@@ -112,7 +116,7 @@ class Simulation:
         file, random = Path(self._folder.name, "simulated-tower.csv"), np.random.default_rng(2)
 
         def period(end: int) -> bytes:
-            table = tower_table(_MIDDAY, _MIDDAY + PERIOD, random).assign(start=end - PERIOD, end=end)
+            table = tower_table(MIDDAY, MIDDAY + PERIOD, random).assign(start=end - PERIOD, end=end)
             return ameriflux_file(table, parse_zone("UTC"))
 
         def keep_writing(last: int) -> None:

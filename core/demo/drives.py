@@ -42,9 +42,12 @@ def _wander(random: np.random.Generator, count: int, size: float, memory: float)
     return np.array(list(accumulate(steps.tolist(), lambda before, step: memory * before + step)))
 
 
-def drive(start: int, random: np.random.Generator) -> pd.DataFrame:
-    """A row for each second, under variable names. The gases are as the analyser reads them, `LAG` late."""
-    corners = route()
+def drive(start: int, random: np.random.Generator, way: Floats | None = None) -> pd.DataFrame:
+    """A row for each second, under variable names. The gases are as the analyser reads them, `LAG` late.
+
+    It takes in every street and a tunnel, unless it is given the corners of another `way`.
+    """
+    corners = route() if way is None else way
     along = np.r_[0, np.cumsum(np.hypot(*np.diff(corners, axis=0).T))]
     speed = np.clip(_SPEED + _wander(random, int(2 * along[-1] / _SPEED), 0.9, 0.97), 1, None)
     for stop in random.integers(0, len(speed), 24):  # traffic lights
@@ -63,7 +66,8 @@ def drive(start: int, random: np.random.Generator) -> pd.DataFrame:
     late = np.maximum(np.arange(count) - LAG, 0)
 
     latitude, longitude = city.to_degrees(x + _wander(random, count, 1.8, 0.95), y + _wander(random, count, 1.8, 0.95))
-    latitude[_TUNNEL] = longitude[_TUNNEL] = np.nan
+    if way is None:
+        latitude[_TUNNEL] = longitude[_TUNNEL] = np.nan
     return pd.DataFrame(
         {
             "time": times,

@@ -12,8 +12,9 @@ from core.measurements.contents import Contents
 from core.measurements.edits import clock_shift
 from core.measurements.track import Track
 
-MARKER, NOTE = "marker", "note"  # their kinds in the log book
+MARKER, NOTE, PLUME = "marker", "note", "plume"  # their kinds in the log book
 TRAFFIC_LIGHT, LORRY, SPAN_GAS, PUFF_TEST = MARKERS = ("Traffic light", "Lorry", "Span gas", PUFF_MARKER)
+_BY_HAND = MARKER, NOTE
 _FOLLOWED_FILE = "file"
 
 
@@ -43,9 +44,9 @@ def placed(marks: Sequence[Mark], track: Track | None) -> list[Mark]:
     ]
 
 
-def marks_in(entries: Iterable[LogEntry], track: Track | None = None) -> list[Mark]:
+def marks_in(entries: Iterable[LogEntry], track: Track | None = None, kinds: Sequence[str] = _BY_HAND) -> list[Mark]:
     """For a recording that is running, whose readings are on the log book's own clock."""
-    marks = [Mark(one.time, one.text, one.kind, stamp=one.time) for one in entries if one.kind in (MARKER, NOTE)]
+    marks = [Mark(one.time, one.text, one.kind, stamp=one.time) for one in entries if one.kind in kinds]
     return placed(marks, track)
 
 
@@ -68,10 +69,12 @@ def entries_of(contents: Contents, platform: Platform) -> list[LogEntry]:
     return [one for one in contents.log_book if one.platform_id in ours]
 
 
-def marks_of(contents: Contents, platform: Platform, track: Track | None = None) -> list[Mark]:
+def marks_of(
+    contents: Contents, platform: Platform, track: Track | None = None, kinds: Sequence[str] = _BY_HAND
+) -> list[Mark]:
     """Those made while the platform was recorded, in order of time. They follow that recording's clock correction."""
     clocks, found = _clocks(contents, platform), []
-    for mark in marks_in(entries_of(contents, platform)):
+    for mark in marks_in(entries_of(contents, platform), kinds=kinds):
         if source := next((one for start, end, one in clocks if start <= mark.stamp <= end), None):
             shift = 0 if source.format == _FOLLOWED_FILE else clock_shift(contents.edits, source.id, mark.stamp)
             found.append(replace(mark, time=mark.stamp + shift))

@@ -7,10 +7,11 @@ from matplotlib.figure import Figure
 
 from core.analysis.contract import Scene
 from core.maps.layers import LineLayer
-from core.measurements.marks import MARKER, MARKERS
+from core.measurements.marks import MARKER, MARKERS, PLUME
 from core.measurements.track import Track
 from core.report.backdrop import MapPanel
 from core.report.day_distances import Distances, Drive
+from core.report.day_plumes import PlumePlace
 from core.report.drawing import INK, PALETTE, PAPER
 from core.report.map_drawing import finish_map, frame_around, label_points
 
@@ -22,7 +23,12 @@ _WIDTH, _TALLEST = 7.2, 4.6  # inches
 
 
 def draw_day_map(
-    figure: Figure, scene: Scene, drives: Sequence[Drive], planned: LineLayer | None, numbers: Mapping[int, str]
+    figure: Figure,
+    scene: Scene,
+    drives: Sequence[Drive],
+    planned: LineLayer | None,
+    numbers: Mapping[int, str],
+    plumes: Sequence[PlumePlace] = (),
 ) -> None:
     """`numbers` label the notes, by their stamps."""
     projection = drives[0].track.projection
@@ -50,13 +56,17 @@ def draw_day_map(
         draw(layers(own), label, colour, 2)
     outside = [part for one in drives if Distances.of(one).outside for part in one.outside_rounds]
     draw(layers(outside), "Outside rounds", "black", 1.3, "--")
-    marks = [mark for one in drives for mark in one.marks if np.isfinite(mark.latitude)]
+    marks = [mark for one in drives for mark in one.marks if np.isfinite(mark.latitude) and mark.kind != PLUME]
     points = panel.metres(np.array([one.latitude for one in marks]), np.array([one.longitude for one in marks]))
     kinds = np.array([(one.text if one.text in MARKERS else _OTHER) if one.kind == MARKER else _NOTE for one in marks])
     for kind, (symbol, colour) in _SYMBOLS.items():
         if kind in kinds:
             axes.plot(*points[kinds == kind].T, symbol, mfc=colour, mec=INK, mew=0.8, ms=8, label=kind, zorder=3)
     labels = ["" if one.kind == MARKER else numbers.get(one.stamp, "") for one in marks]
+    if plumes:
+        found = panel.metres(*np.array([(one.latitude, one.longitude) for one in plumes]).T)
+        axes.plot(*found.T, "*", mfc="#f0e442", mec=INK, mew=0.8, ms=14, label="Plumes", zorder=4)
+        points, labels = np.vstack([points, found]), labels + [one.letter for one in plumes]
     finish_map(panel, scene, label_points(panel, points, labels), route=places.T)
     if axes.get_legend_handles_labels()[0]:
         axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), borderaxespad=0)

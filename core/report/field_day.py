@@ -15,11 +15,12 @@ from core.measurements.contents import Contents
 from core.measurements.marks import MARKER
 from core.quantities.as_text import counted, duration, listed
 from core.quantities.times import SECOND, readable
-from core.report.blocks import Block, Bullets, Column, Paper, Picture, titled_rows
+from core.report.blocks import Block, Bullets, Column, Paper, Paragraph, Picture, titled_rows
 from core.report.campaign_report import Cover
 from core.report.coverage import Span, draw_timeline, reasons
 from core.report.day_distances import Distances, Drive
 from core.report.day_logs import DayLog, day_span
+from core.report.day_plumes import PlumePlace, plume_places
 from core.report.holdings import FROM_AND_TO, field_notes
 
 if TYPE_CHECKING:
@@ -42,7 +43,8 @@ def _sentences(
 ) -> list[str]:
     def told(spans: Sequence[Span], noun: str) -> str:
         longest = max((end - start for start, end in spans), default=0) / SECOND
-        return f"{counted(len(spans), noun)}, the longest of {duration(longest)}" if spans else f"no {noun}"
+        which = ", the longest" * (len(spans) > 1)
+        return f"{counted(len(spans), noun)}{which} of {duration(longest)}" if spans else f"no {noun}"
 
     readings, gaps = counted(sum(one.readings for one in logs), "reading"), [gap for _, gap in _gaps(logs)]
     sentences = [f"The instruments gave {readings}, with {told(gaps, 'gap')}."]
@@ -76,6 +78,7 @@ def _pictures(
     drives: Sequence[Drive],
     planned: LineLayer | None,
     numbers: dict[int, str],
+    plumes: Sequence[PlumePlace],
     scene: Scene,
     format: str,
 ) -> list[Block]:
@@ -83,7 +86,7 @@ def _pictures(
     from core.report.drawing import render
 
     def paint_map(figure: "Figure", scene: Scene, subject: str) -> None:
-        draw_day_map(figure, scene, drives, planned, numbers)
+        draw_day_map(figure, scene, drives, planned, numbers, plumes)
 
     def paint_timeline(figure: "Figure", scene: Scene, subject: str) -> None:
         figure.set_figheight(0.8 + 0.22 * len(lanes := _lanes(logs)) + 0.2 * scene.simulated)
@@ -114,6 +117,26 @@ def _round_rows(drive: Drive, clock: Callable[..., list[str]]) -> list[list[str]
         rows.append([f"{drive.platform}, outside rounds", "", "", _kilometres(far.outside), "Dashed on the map"])
     total = [f"{drive.platform}, in all", *clock(*drive.track.times[[0, -1]]), _kilometres(far.total), ""]
     return [*rows, total] if len(rows) > 1 else rows
+
+
+def _plume_rows(plumes: Sequence[PlumePlace], places: int, clock: Callable[..., list[str]]) -> list[Block]:
+    rows = [
+        [
+            one.letter,
+            f"{one.latitude:.5f}, {one.longitude:.5f}",
+            str(len(one.plumes)),
+            *clock(one.plumes[-1].time),
+            one.plumes[-1].text,
+        ]
+        for one in plumes
+    ]
+    position, last = (Column(name, style="whole") for name in ("Position", "Last met"))
+    columns = [Column("Place"), position, Column("Plumes", style="number"), last, Column("As last announced")]
+    more = f"The {len(plumes)} places with the most plumes, of {places:,}. " * (places > len(plumes))
+    caveat = Paragraph(
+        f"{more}These are first estimates from the van. The street survey confirms and sizes sources.", "quiet"
+    )
+    return [*titled_rows("Plumes", columns, rows), caveat] if plumes else []
 
 
 def field_day(
@@ -161,10 +184,17 @@ def field_day(
             )
             if len(notes) <= 2 * _MOST_ROWS:
                 numbers[one.time] = notes[-1][0]
-    blocks: list[Block] = [Bullets(_sentences(logs, pauses, drives, planned))]
+    marks = [mark for drive in drives for mark in drive.marks]
+    plumes, places = plume_places(marks, drives[0].track.projection) if drives else ([], 0)
+    sentences = _sentences(logs, pauses, drives, planned)
+    if plumes:
+        most = f"{counted(len(plumes[0].plumes), 'plume')} at A on the map"
+        sentences.append(f"Plumes were met at {counted(places, 'place')}, with {most}.")
+    blocks: list[Block] = [Bullets(sentences)]
     scene = Scene(Result(), zone, streets, simulated, city=city, base_map=cover.base_map)
-    pictures = _pictures(logs, drives, planned, numbers, scene, "svg" if for_print else "png")
+    pictures = _pictures(logs, drives, planned, numbers, plumes, scene, "svg" if for_print else "png")
     blocks += [*pictures[:1], *cover.map_note(scene) * bool(drives), *pictures[1:]]
+    blocks += _plume_rows(plumes, places, clock)
     number, page = Column("Readings", style="number"), "The Campaign page lists all."
     blocks += rows("What was recorded", [Column("Instrument"), *FROM_AND_TO, number, Column("Flagged")], recorded, page)
     blocks += rows(

@@ -33,6 +33,8 @@ _DECODE_EVERY = SECOND // 5
 _IDLE, _FILE_IDLE = 0.01, 0.25  # s between looks when nothing has come
 _MID_LINE = SECOND // 20  # bytes this soon after opening a serial port were already under way
 
+UNREADABLE = "sends nothing readable"
+
 State = Literal["connecting", "good", "doubtful", "fault"]
 
 
@@ -100,7 +102,7 @@ class Listener(threading.Thread):
             return Health("fault", problem.removesuffix("."), age)
         if self._is_overdue(now):
             talks = not self._follows and now - self._last_bytes < self._patience
-            return Health("fault", "sends nothing readable: check protocol and baud rate" if talks else "silent", age)
+            return Health("fault", UNREADABLE if talks else "silent", age)
         if last is None:
             return Health("connecting", "waiting for a reading", age)
         if none_named(self.decoder.unnamed):

@@ -13,6 +13,7 @@ from core.errors import FluxvanError
 from core.measurements.campaign import LogEntry
 from core.measurements.series import Block, concatenate
 from core.quantities.times import SECOND
+from devices.live.alarms import clock_caution, disk_alarm, fault_alarms, room_caution
 from devices.live.awake import staying_awake
 from devices.live.clock import SteadyClock
 from devices.live.instrument import Instrument
@@ -27,6 +28,7 @@ _TICK = 0.25  # s
 _SERIES_EVERY = 30 * SECOND  # they can be rebuilt from the raw lines, and larger blocks pack better
 _SERIES_ROWS = 20_000
 _OFFSET_WORTH_SAYING = 2.0  # s
+_AWAKE_SAID_FOR = 120 * SECOND  # as nothing tells when the crew has seen to it
 
 
 class NotNow(Exception):
@@ -160,16 +162,15 @@ class Recorder:
             )
             for one, tray in zip(self.listeners, self._trays, strict=True)
         ]
-        alarms = [f"{one.title}: {one.health.text}." for one in instruments if one.health.state == "fault"]
+        alarms = fault_alarms(self.listeners, [one.health for one in instruments])
         if self._disk_problem or self.clock.now() - self._last_commit > 3 * SECOND:
-            kept = f"{self.lines_dropped:,} lines are lost" if self.lines_dropped else "Readings wait in memory"
-            alarms.insert(0, f"NOT SAVING. {self._disk_problem or 'The disk does not answer.'} {kept}.")
-        cautions = [f"Only {self._room // 2**20} MB are free on the disk."] * (self._room < LITTLE_ROOM)
+            alarms.insert(0, disk_alarm(self._disk_problem, self.lines_dropped))
+        cautions = [room_caution(self._room)] * (self._room < LITTLE_ROOM)
         if abs(offset := self.clock_offset or 0) > _OFFSET_WORTH_SAYING:
-            cautions.append(
-                f"This computer's clock is {abs(offset):,.0f} s {'behind' if offset > 0 else 'ahead of'} GPS time."
-            )
-        return Status(instruments, alarms, cautions + [self._awake_problem] * bool(self._awake_problem))
+            cautions.append(clock_caution(offset))
+        if self._awake_problem and self.clock.now() - self.began < _AWAKE_SAID_FOR:
+            cautions.append(self._awake_problem)
+        return Status(instruments, alarms, cautions)
 
     def _write(self) -> None:
         try:

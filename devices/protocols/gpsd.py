@@ -82,7 +82,7 @@ class GpsdDecoder(LineDecoder):
         if "class" not in report:
             raise BadLine("not a report of gpsd's")
         if report["class"] == "DEVICES":
-            self.problem = "" if report.get("devices") else "gpsd has no receiver."
+            self.problem = "" if report.get("devices") else "gpsd has no receiver. Check the receiver's cable."
         # One receiver is followed for as long as it has a fix: a second would double the rows, or zigzag.
         has_fix = self._last_fix is not None and arrival - self._last_fix < _RECEIVER_GONE
         if has_fix and report.get("device", self._receiver) != self._receiver:

@@ -35,6 +35,7 @@ class Simulator(threading.Thread):
         self._readings = readings.reindex(columns=["time", *VARIABLES]).reset_index(drop=True)
         self._pauses = (readings["time"].diff().fillna(0).clip(0, _LONGEST_PAUSE) / SECOND / speed).tolist()
         self.hung = False  # it keeps its connection, but neither sends nor answers
+        self.through_inlet: Callable[[Any], Any] = lambda row: row
         self.played_out = threading.Event()
         self._stopping = threading.Event()
         self._lock = threading.Lock()
@@ -74,7 +75,8 @@ class Simulator(threading.Thread):
                 lines, played = [], 0
                 while schedule and upcoming and upcoming[0] <= time.monotonic() and played < _MOST_AT_ONCE:
                     last_stamp = max(now(), last_stamp + 1000)
-                    row, upcoming, played = upcoming[1]._replace(time=last_stamp), next(schedule, None), played + 1
+                    row = self.through_inlet(upcoming[1]._replace(time=last_stamp))
+                    upcoming, played = next(schedule, None), played + 1
                     lines += self.twin.speak(row) if self.twin.streams else []
                 for command in finished if row else []:
                     lines += self.twin.answer(command.decode(errors="replace").strip(), row) if command.strip() else []

@@ -58,16 +58,15 @@ class Dashboard(QWidget):
         self.plume_bar.chosen.connect(self.setFocus)
         self._left = QStackedWidget()
         self._left.addWidget(self.traces)
-        self.setLayout(
-            column(
-                row(*self.cards),
-                self.plume_bar,
-                (split((self._left, 1), (self.map_panel, 1)), 1),
-                self.cautions,  # these two come and go, so they lie where they move no control
-                self._alarm_strip,
-                spacing=6,
-            )
+        self._rows = column(
+            row(*self.cards),
+            self.plume_bar,
+            (split((self._left, 1), (self.map_panel, 1)), 1),
+            self.cautions,  # these two come and go, so they lie where they move no control
+            self._alarm_strip,
+            spacing=6,
         )
+        self.setLayout(self._rows)
         self.quiet_button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.map_panel.tower_button.toggled.connect(self._show_tower_form)
@@ -84,6 +83,10 @@ class Dashboard(QWidget):
         self.timer.timeout.connect(self.tick)
         self.timer.start()
         self._show_status()
+
+    def add_strip(self, strip: QWidget) -> None:
+        """Above the cards."""
+        self._rows.insertWidget(0, strip)
 
     def _show_tower_form(self, shown: bool) -> None:
         if self._left.count() == 1:

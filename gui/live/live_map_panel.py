@@ -24,7 +24,6 @@ from gui.widgets.map_view import MapView, Mark
 from gui.widgets.quick_items import Dots
 
 _COVERAGE, _ENHANCEMENT, _FLUX = "coverage", "enhancement", "flux:"
-_AROUND = 350  # m that the map shows each side of the vehicle, at first
 _NEAR = 25  # m around a place whose readings are wanted
 _MOST_MARKS = 500
 _SIGNS = {"fit": "✔", "unfit": "✖", "unknown": "?"}
@@ -54,6 +53,7 @@ class LiveMapPanel(QWidget):
         self.map.view.addItem(self.plume_marks)
         tools = row((self.layer_box, 1), self.follow, self.tower_button)
         self.setLayout(column(tools, self.verdict, (self.map, 1), self.coverage, spacing=5))
+        self.around = 350  # m that the map shows each side of the vehicle, at first
         self.streets: list[LineLayer] = []
         self.source_areas: list[LineLayer] = []
         self._projection: Projection | None = None
@@ -124,7 +124,7 @@ class LiveMapPanel(QWidget):
             self.map.show_streets(self.streets, found.projection)
             self.map.show_outlines(self.source_areas, found.projection)
             self.show_marks(self._marks)
-            self._centre(found.route[0][-1], found.route[1][-1], 2 * _AROUND, 2 * _AROUND)
+            self._centre(found.route[0][-1], found.route[1][-1], 2 * self.around, 2 * self.around)
         if self.follow.isChecked() and not np.isnan(found.position[0]):
             self._keep_in_view(*found.position)
         self.map.show_route(*found.route)

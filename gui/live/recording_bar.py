@@ -7,8 +7,8 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QApplication, QFrame, QLineEdit, QSizePolicy, QStackedWidget, QWidget
 
-from app.live.recording import PLUME, Recording
-from core.measurements.marks import LORRY, MARKERS, PUFF_TEST, SPAN_GAS, TRAFFIC_LIGHT
+from app.live.recording import Recording
+from core.measurements.marks import LORRY, MARKERS, PLUME, PUFF_TEST, SPAN_GAS, TRAFFIC_LIGHT
 from core.quantities.times import SECOND, readable
 from gui.widgets.basics import button, column, label, panel, restyle, row
 
@@ -18,7 +18,7 @@ _FRESH = 4 * SECOND
 _WHEN = {
     TRAFFIC_LIGHT: "Press as you wait at one.",
     LORRY: "Press once while its exhaust is about. Review then offers to flag its plume.",
-    SPAN_GAS: "Press once while the gas flows. Review then offers a calibration.",
+    SPAN_GAS: "Press as you turn it on, and let it flow for a minute. Review then offers a calibration.",
     PUFF_TEST: "Press at the moment of the puff. Review then offers the lag.",
 }
 
@@ -32,6 +32,7 @@ class RecordingBar(QFrame):
     """Its height never changes. A key that a text field takes never reaches it."""
 
     entered = Signal()  # a round's start or end, a marker or a note
+    marked = Signal(str)
     quiet_wanted = Signal()
 
     def __init__(self, recording: Recording, stop: QWidget) -> None:
@@ -43,8 +44,7 @@ class RecordingBar(QFrame):
         self.round_button = button("", partial(self._enter, recording.toggle_round), "key")
         self.round_button.setFixedWidth(134)
         self.marker_buttons = [
-            button(f"{key}  {text}", partial(self._enter, partial(recording.mark, text)), "key")
-            for key, text in enumerate(MARKERS, start=1)
+            button(f"{key}  {text}", partial(self._mark, text), "key") for key, text in enumerate(MARKERS, start=1)
         ]
         for one, text in zip(self.marker_buttons, MARKERS, strict=True):
             one.setToolTip(_WHEN[text])
@@ -87,6 +87,10 @@ class RecordingBar(QFrame):
         act()
         self.show_status(self._alarms)
         self.entered.emit()
+
+    def _mark(self, marker: str) -> None:
+        self.marked.emit(marker)
+        self._enter(partial(self._recording.mark, marker))
 
     def _take_note(self) -> None:
         self.drop_question()

@@ -7,10 +7,10 @@ from pathlib import Path
 from PySide6.QtWidgets import QStackedWidget
 
 from app.campaign.describing import set_planned_route
+from app.live.practice import Practice
 from app.live.recording import Recording
 from app.live.rig import save_rig, unapproved
 from app.live.rig_test import DURATION, note_verdict, run_rig_test
-from app.live.simulating import PRACTICE_RIG, Simulation, demo_route
 from core.demo import city
 from core.errors import Cancelled, FluxvanError
 from core.methods.resistance.settings import ResistanceSettings
@@ -21,6 +21,7 @@ from devices.live.instrument import Instrument
 from devices.rig_test.verdict import Verdict
 from gui.dialogs.approval import when_approved
 from gui.live.dashboard import Dashboard
+from gui.live.practice_strip import PracticeStrip
 from gui.live.rig_editor import RigEditor
 from gui.live.rig_test_view import RigTestView
 from gui.pages.page import MARGIN, Page
@@ -29,7 +30,6 @@ from gui.session import Session, describe_failure
 from gui.widgets.basics import STRETCH, button, column, label, panel, row, scrolling, show_text
 from gui.widgets.file_choice import ask_to_open
 
-_PRACTICE_SPEED = 3  # times real time; any faster, the van would cross plumes too fast for a rate
 _NO_RIG = (
     "Add each instrument, choose its port and press Detect. For tower values, follow the file that its logger writes. "
     "The rig is saved, so tomorrow takes one click. No driver has met real hardware yet: press Test the rig "
@@ -77,7 +77,7 @@ class LivePage(Page):
         self._stack.addWidget(self._setup)
         self.setLayout(column(self._stack, margin=MARGIN - 4))
         self.dashboard: Dashboard | None = None
-        self.simulation: Simulation | None = None
+        self.simulation: Practice | None = None
         self._settings, self._survey_settings = ResistanceSettings(), SurveySettings()
         self._working = self._testing = False
         self.rig.changed.connect(self._explain_rig)
@@ -96,7 +96,7 @@ class LivePage(Page):
         self._route.setText(routes[0][:40] if routes else "")
 
     def _explain_rig(self) -> None:
-        simulated = "These instruments are simulated, and drive through the demo city. Press Record."
+        simulated = "These instruments are simulated, and their van laps a block. Press Test the rig, and then Record."
         idle = simulated if self.simulation else "" if self.rig.rows else _NO_RIG
         show_text(self._hint, _TESTING if self._testing else idle)
         for one in (self.record_button, self.test_button):
@@ -176,13 +176,9 @@ class LivePage(Page):
             self.session.open("Opening the practice campaign", practice_campaign, self.session.practice_wanted.emit)
         else:
             platforms = self.rig.platform_name("mobile"), self.rig.platform_name("tower")
-            self.session.read(
-                "Starting the simulation",
-                lambda _: Simulation(PRACTICE_RIG, _PRACTICE_SPEED, platforms=platforms),
-                self._simulating,
-            )
+            self.session.read("Starting the simulation", lambda _: Practice(platforms), self._simulating)
 
-    def _simulating(self, simulation: Simulation) -> None:
+    def _simulating(self, simulation: Practice) -> None:
         self.release()
         self.simulation = simulation
         self.rig.set_instruments(simulation.instruments)
@@ -231,14 +227,15 @@ class LivePage(Page):
 
     def _started(self, recording: Recording) -> None:
         if self.simulation:
-            recording.streets, recording.planned_route = (
-                recording.streets or [city.streets()],
-                recording.planned_route or demo_route(),
-            )
+            recording.streets, recording.planned_route = recording.streets or [city.streets()], self.simulation.route
         self._working = False
         stop = button("■  Stop", self.ask_to_stop, "stop", "stop")
         recording.plumes.settings = self._survey_settings
         self.dashboard = Dashboard(recording, self._settings, stop)
+        if self.simulation:
+            self.dashboard.add_strip(PracticeStrip(self.simulation))
+            self.dashboard.map_panel.around = 170  # its lap is small
+            self.dashboard.bar.marked.connect(self.simulation.bring_on)
         self.dashboard.map_panel.readings_wanted.connect(self.session.readings_wanted)
         self.session.catch_up = recording.catch_up
         self._stack.addWidget(self.dashboard)
@@ -278,6 +275,8 @@ class LivePage(Page):
             self.dashboard.bar.hide()
             self.dashboard.bar.deleteLater()
             self.dashboard.deleteLater()
+        if self.simulation:
+            self.simulation.set_cable_out(False)
         self.dashboard, self._working = None, False
         self.session.set_recording(False)
 

@@ -12,6 +12,7 @@ from core.demo import city
 from core.methods.survey.live import Plume
 from gui.base_map_choice import base_map_choice
 from gui.live.alarm import Chime, Siren
+from gui.live.practice_strip import PracticeStrip
 from gui.live.terminal import Terminal
 from gui.theme import theme
 from tests.gui.painting import pixels_of, pixels_of_values
@@ -54,6 +55,7 @@ def test_a_practice_day(user, cli, live, sirens):
     )
 
     user.qtbot.keyClick(board, Qt.Key.Key_2)
+    until(lambda: board.recording.mobile.snapshot().good("co2_wet").values.max() > 550, timeout=20_000)
     user.qtbot.keyClick(board, Qt.Key.Key_N)
     user.qtbot.keyClicks(QApplication.focusWidget(), "roadworks 12\r")
     user.click(board.map_panel.tower_button)
@@ -62,10 +64,10 @@ def test_a_practice_day(user, cli, live, sirens):
     until(lambda: "77.0 s/m" in board.map_panel.verdict.text(), timeout=20_000)
 
     assert not sirens
-    live.simulation.simulators["li840"].unplug()
+    user.click(cable := board.findChild(PracticeStrip).cable_button)
     until(lambda: board.alarm.isVisible() and bool(sirens), timeout=20_000)
-    assert "FAULT" in board.cards[0].state.text() and "LI-COR" in board.alarm.text()
-    live.simulation.simulators["li840"].plug()
+    assert "FAULT" in board.cards[0].state.text() and "LI-COR" in board.alarm.text() and "cable" in board.alarm.text()
+    user.click(cable)
     until(lambda: not board.alarm.isVisible(), timeout=20_000)
 
     assert not user.window.close() and user.window.quit_question.isVisible()

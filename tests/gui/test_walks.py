@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -12,6 +13,8 @@ from PySide6.QtWidgets import QFileDialog
 
 from app.campaign import describing
 from app.campaign.backups import backups_of
+from core.demo import city
+from core.demo.methane import GAS_LEAK
 from core.methods.registry import ANALYSES
 from gui.dialogs.approval import ApprovalDialog
 from gui.dialogs.checking import CheckDialog
@@ -35,17 +38,22 @@ def test_a_field_day(user, tmp_path):
 
     user.drop(tmp_path / "test.fluxvan")
     overview = user.window.session.overview
-    assert "has been recovered" in user.window.banner.text.text() and len(overview.marked_rounds) == 2
+    assert "has been recovered" in user.window.banner.text.text() and len(overview.marked_rounds) == 3
     assert overview.sources[0].rows >= int((tmp_path / "rows on disk").read_text())
+    review = user.go("review")
+    user.until(lambda: bool(review.mark_list.offers))
+    assert [(one.mark.text, one.action) for one in review.mark_list.offers if one.action] == [("Lorry", "flag")]
     live = user.go("live")
-    assert len(live.rig.rows) == 2
+    assert len(live.rig.rows) == 3
     user.click(live.summary_button)
     report = user.window.page("report")
     assert len(report.preview.pages) == 1 and pixels_of(report.preview, "#0072b2") > 500
     user.save_as(report.save_button, tmp_path / "day.pdf")
     text = " ".join(program("pdftotext", "-layout", tmp_path / "day.pdf", "-").split())
-    for words in ("in 2 rounds", "1 gap, the longest of 1", "cable caught in the door", "was cut short"):
+    for words in ("in 3 rounds", "1 gap of ", "cable caught in the door", "was cut short", "met at 1 place", "Lorry"):
         assert words in text, words
+    place = city.from_degrees(*map(float, re.search(r"A (52\.\d+), (10\.\d+)", text).groups()))
+    assert place == pytest.approx((GAS_LEAK.x, GAS_LEAK.y), abs=25), "the simulated leak"
 
 
 def run(user, name, **typed):

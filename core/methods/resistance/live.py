@@ -29,10 +29,11 @@ from core.methods.resistance.validity import judge, unsure_resistance
 from core.quantities.arrays import Floats
 from core.quantities.as_text import listed, number
 from core.quantities.times import MINUTE, SECOND
-from core.quantities.variables import FORMULAS
+from core.quantities.variables import FORMULAS, TRACE_GASES
 
 FEW_READINGS = 3  # in a cell
 _PERIOD = 30 * MINUTE
+_LEAST_REACH = 2 * SECOND  # from a fix to a reading that counts for it
 _MOST_DRAWN = 4000  # points of the route
 
 Fitness = Literal["fit", "unfit", "unknown"]
@@ -107,7 +108,19 @@ def _add_cells(found: LiveMap, air: Conditions, track: Track, settings: Resistan
                 found.fluxes[gas] = GridLayer(f"{gas}_flux", title, flux_unit(gas), grid, measured.cells, measured.flux)
 
 
-def _add_route(found: LiveMap, track: Track, series: Series, during: Round, now: int, plan: LineLayer | None) -> None:
+def _progress(mobile: PlatformData, track: Track, during: Round, plan: LineLayer) -> RouteProgress:
+    """A street that was driven while one of the round's analysers was silent is still to drive."""
+    rows = np.arange(*np.searchsorted(track.times, [during.start, during.end + 1]))
+    for key in mobile.keys:
+        if key[0].removesuffix("_wet") in TRACE_GASES and len(
+            gas := mobile.load(key).between(during.start, during.end)
+        ):
+            reach, times = max(2 * gas.step, _LEAST_REACH), track.times[rows]
+            rows = rows[np.searchsorted(gas.times, times + reach) > np.searchsorted(gas.ends, times - reach)]
+    return route_progress(plan, track.projection, track.easting[rows], track.northing[rows])
+
+
+def _add_route(found: LiveMap, track: Track, series: Series, during: Round, now: int) -> None:
     found.projection, found.strays = track.projection, track.strays
     if now - track.times[-1] < 5 * SECOND:
         found.position = float(track.easting[-1]), float(track.northing[-1])
@@ -118,9 +131,6 @@ def _add_route(found: LiveMap, track: Track, series: Series, during: Round, now:
     easting, northing = track.position_at(series.middles)
     placed = ~np.isnan(easting)
     found.coloured = easting[placed], northing[placed], series.values[placed]
-    if plan:
-        rows = slice(*np.searchsorted(track.times, [during.start, during.end + 1]))
-        found.progress = route_progress(plan, track.projection, track.easting[rows], track.northing[rows])
 
 
 def live_map(
@@ -138,7 +148,8 @@ def live_map(
     found.details += [] if age is None else [f"The tower's values are {age // MINUTE:,} min old."]
     track, site = Track.of(mobile), None
     if track:
-        _add_route(found, track, mobile.good(variable or "latitude"), during, now, plan)
+        _add_route(found, track, mobile.good(variable or "latitude"), during, now)
+        found.progress = _progress(mobile, track, during, plan) if plan else None
         latitude, longitude = track.projection.to_degrees(track.easting[-1], track.northing[-1])
         site = float(latitude), float(longitude)
     gases = gases_of(mobile)

@@ -171,7 +171,7 @@ def test_an_analysers_long_silence_is_a_gap_and_a_pause_is_none(cli, how):
         for part in [rows[heard]] if how == "one file" else [rows[:601], rows[2400:]]:
             cli.load("van", part[["time", "co2"]])
     cli.ok("summary", cli.campaign, out := cli.folder / "day.pdf")
-    assert "with 1 gap, the longest of 30 min" in text_of(out) and "in 1 pause, the longest of 30 min" in text_of(out)
+    assert "with 1 gap of 30 min" in text_of(out) and "in 1 pause of 30 min" in text_of(out)
 
 
 def test_the_latest_field_day_follows_clocks_and_leaves_out_what_is_left_out(cli):
@@ -199,7 +199,7 @@ def test_a_days_summary_by_hand_and_on_one_page_however_much_there_is(cli):
     cli.ok("summary", cli.campaign, out := cli.folder / "day.pdf")
     for words in (
         "field day 2024-06-18",
-        "1 gap, the longest of 45 s",
+        "1 gap of 45 s",
         "2.0 km in 1 round",
         "75 % of the planned",
         "21:01:40",
