@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QComboBox, QWidget
 
 from app.campaign.loading import Traces
 from app.review.levels import ReferenceGas, calibrate, match_analysers
@@ -16,14 +16,20 @@ from core.errors import FluxvanError
 from gui.review.edit_dialog import EditDialog, SpanEdit, TimeEdit
 from gui.review.selecting import Selection
 from gui.session import Session
-from gui.widgets.basics import NumberEdit, label, show_text
+from gui.widgets.basics import NumberEdit, label, row, show_text
 from gui.widgets.checks_view import ChecksView
 
 _LONGER, _OTHER_SERIES = "Search up to {:g} s", "Compare with another"
 
 
+def _quantity(series: str) -> str:
+    return series.rpartition(":")[2].partition("@")[0].removesuffix("_wet")
+
+
 class _InstrumentDialog(EditDialog):
     """If a check does not pass, it stays open with the checks, and a second try takes the first one's place."""
+
+    takes_humidity = True  # in place of another analyser's water, as only the timing is compared
 
     def __init__(self, parent: QWidget, session: Session, data: Traces, selection: Selection) -> None:
         super().__init__(parent, session, data, selection)
@@ -58,8 +64,26 @@ class _InstrumentDialog(EditDialog):
         self.confirm.setText("Replace it")
         self.confirm.setEnabled(True)
         self.cancel.setText("Keep it")
-        if layout := self.layout():
-            self.resize(self.width(), max(self.height(), layout.totalHeightForWidth(self.width())))
+        self.fit()
+        if self.height() > self.screen().availableSize().height():
+            self.more.set_open(False)
+
+    def other_instrument(self) -> QComboBox:
+        """Every series of the campaign. The one that is likeliest to be of the same air is chosen."""
+        box = self.any_series()
+        names = [box.itemData(index) for index in range(box.count())]
+
+        def suggest() -> None:
+            gas, own = _quantity(self.variable.currentData()), f"{self.platform}:"
+            alike = [name for name in names if _quantity(name) == gas and not name.startswith(own)]
+            if self.takes_humidity and gas == "h2o":
+                alike[:0] = [name for name in names if name == f"{own}relative_humidity"]
+            if alike:
+                box.setCurrentIndex(names.index(min(alike, key=lambda name: "@" in name)))
+
+        self.variable.activated.connect(suggest)
+        suggest()
+        return box
 
     def call(self, action: Callable[..., str], **values: Any) -> Callable[[Path], str]:
         variable, reason = self.variable.currentData(), self.reason.text()
@@ -74,7 +98,8 @@ class LagDialog(_InstrumentDialog):
 
     def build(self) -> None:
         self.add_instrument()
-        self.seconds, self.longest, self.against = NumberEdit(empty="0"), NumberEdit(LONGEST), self.any_series()
+        self.seconds, self.longest = NumberEdit(empty="replaces the present lag"), NumberEdit(LONGEST)
+        self.against = self.other_instrument()
         self.puff = TimeEdit(self.zone, empty="the log book's puff markers")
         self.controls |= {
             "longest": (_LONGER, self.longest),
@@ -92,7 +117,9 @@ class LagDialog(_InstrumentDialog):
 
     def work(self) -> Callable[[Path], str]:
         if (way := self.way.currentData()) == "typed":
-            return self.call(set_lag, seconds=self.seconds.number("The lag") or 0.0)
+            if (seconds := self.seconds.number("The lag")) is None:
+                raise FluxvanError("Type the lag, or choose a way to measure it. A lag of 0 removes the present one.")
+            return self.call(set_lag, seconds=seconds)
         how = {"puff": self.puff.time()} if way == "puff" else {"against": self.against.currentData()}
         return self.call(set_lag, longest=self.longest.number("The longest shift") or LONGEST, **how)
 
@@ -105,7 +132,7 @@ class ClockDialog(_InstrumentDialog):
         self.add_instrument()
         self.seconds, self.drift = NumberEdit(empty="positive if the clock was behind"), NumberEdit(empty="0")
         self.at = TimeEdit(self.zone, empty="its first stamp")
-        self.longest, self.against = NumberEdit(LONGEST), self.any_series()
+        self.longest, self.against = NumberEdit(LONGEST), self.other_instrument()
         self.controls |= {"longest": (_LONGER, self.longest), "against": (_OTHER_SERIES, self.against)}
         self.add_ways(
             {
@@ -121,6 +148,8 @@ class ClockDialog(_InstrumentDialog):
         if self.way.currentData() == "match":
             longest = self.longest.number("The longest shift") or LONGEST
             return self.call(set_clock, against=self.against.currentData(), longest=longest)
+        if not self.seconds.plain() and not self.drift.plain():
+            raise FluxvanError("Type the seconds to add, or have them measured. 0 removes the present correction.")
         seconds, drift = self.seconds.number("The offset") or 0.0, self.drift.number("The drift") or 0.0
         return self.call(set_clock, seconds=seconds, drift=drift, at=self.at.time())
 
@@ -136,13 +165,14 @@ class CalibrationDialog(_InstrumentDialog):
         self.add_instrument(one_log_is_rare=True)
         self.gases = []
         for name, form in (("Zero gas", self.form), ("Span gas", self.form), ("Third gas", self.rare)):
-            true, reading = NumberEdit(empty="not used"), NumberEdit(empty="measured")
+            true, reading = NumberEdit(empty="not used"), NumberEdit(empty=name.lower())
+            reading.setAccessibleName(f"{name} read as")
             span = SpanEdit(self.zone, self.selection)
             form.addRow(f"{name}: true value", true)
             form.addRow("Steady from", span)
-            self.rare.addRow(f"{name}: read as", reading)
             self.gases.append((true, reading, span))
         self.at = TimeEdit(self.zone, empty="while the gases flowed")
+        self.rare.addRow("Typed readings", row(*(reading for _, reading, _ in self.gases)))
         self.rare.addRow("Made at", self.at)
         self.controls["at"] = "Type the time", self.at
 
@@ -159,6 +189,7 @@ class CalibrationDialog(_InstrumentDialog):
 
 class OffsetDialog(_InstrumentDialog):
     title = "Offset between analysers"
+    takes_humidity = False
     purpose = (
         "Makes this analyser read like another that sampled the same air. An offset of 1 ppm of CO₂ between van and "
         "tower is about 1 µmol m⁻² s⁻¹ on the whole map. Calibrate first."
@@ -166,21 +197,12 @@ class OffsetDialog(_InstrumentDialog):
 
     def build(self) -> None:
         self.add_instrument()
-        self.reference, self.span = self.any_series(), SpanEdit(self.zone, self.selection)
-        self.variable.activated.connect(self._suggest_reference)
-        self._suggest_reference()
+        self.reference, self.span = self.other_instrument(), SpanEdit(self.zone, self.selection)
         self.span.take_selection()
         self.form.addRow("To read like", self.reference)
         self.form.addRow("Side by side from", self.span)
         self.controls |= {"reference": (_OTHER_SERIES, self.reference), "to": ("Change the time", self.span.end)}
         self.controls["from"] = "Change the time", self.span.start
-
-    def _suggest_reference(self) -> None:
-        gas = self.variable.currentData().partition("@")[0].removesuffix("_wet")
-        names = [self.reference.itemData(index) for index in range(self.reference.count())]
-        alike = [name for name in names if name.rpartition(":")[2].partition("@")[0].removesuffix("_wet") == gas]
-        if others := [name for name in alike if not name.startswith(f"{self.platform}:")]:
-            self.reference.setCurrentIndex(names.index(min(others, key=lambda name: "@" in name)))
 
     def work(self) -> Callable[[Path], str]:
         start, end = self.span.both("the side-by-side period")

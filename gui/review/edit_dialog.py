@@ -68,6 +68,7 @@ class EditDialog(RemedyDialog):
         self.form, self.rare = QFormLayout(labelAlignment=_LEFT), QFormLayout(labelAlignment=_LEFT)
         self.rare.setContentsMargins(0, 0, 0, 0)
         self.more = Fold("More settings", panel(self.rare))
+        self.more.setParent(self)
         self.more.header.setAutoDefault(False)
         self.ticks: dict[str, QCheckBox] = {}
         self.reason = QLineEdit(placeholderText="Kept in the list of edits")
@@ -76,7 +77,8 @@ class EditDialog(RemedyDialog):
         self.content = column(label(self.purpose, "quiet", wrap=True), self.form, self.more, STRETCH, spacing=12)
         self.more.header.toggled.connect(self.fit)
         self.set_content(self.content)
-        self.more.setVisible(self.rare.rowCount() > 0)
+        if not self.rare.rowCount():
+            self.more.hide()
         self.setMinimumWidth(max(640, self.minimumSizeHint().width()))
 
     def build(self) -> None:
@@ -91,10 +93,12 @@ class EditDialog(RemedyDialog):
         self.session.change(self.title, lambda path, _: work(path), self._done, self.fail)
 
     def fit(self) -> None:
-        """To what is on show."""
+        """To what is on show, and with its buttons on the screen."""
         if layout := self.layout():
             layout.activate()
             self.resize(self.width(), layout.totalHeightForWidth(self.width()))
+            room = self.screen().availableGeometry()
+            self.move(self.x(), max(min(self.y(), room.bottom() - self.frameGeometry().height()), room.top()))
 
     def name_remedy(self, remedy: Remedy) -> str:
         """A control that is offered as a remedy is unfolded."""

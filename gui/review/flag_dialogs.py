@@ -72,6 +72,7 @@ class FilterDialog(EditDialog):
     def _show_rule(self) -> None:
         self._forms.setCurrentIndex(self.rule.currentIndex())
         self.using.setEnabled(RULES[self.rule.currentData()].uses_conditions)
+        self.more.setVisible(self.using.isEnabled())
         for info in describe(RULES[self.rule.currentData()]):
             if control := self.settings[self.rule.currentData()].findChild(QWidget, info.key):
                 self.controls[info.key] = f"Set “{info.label}”", control

@@ -204,6 +204,9 @@ def test_each_dialog_shows_six_settings_at_most_and_unfolds_the_one_that_is_miss
         user.wait()
         form = (dialog := user.dialog(EditDialog)).form
         assert sum(map(form.isRowVisible, range(form.rowCount()))) <= 6 and not dialog.more.content.isVisible()
+        if action in ("lag", "clock"):  # an empty form must not wipe out the correction in force
+            user.click(dialog.confirm)
+            assert "removes the present" in dialog.problem.text()
     user.click(dialog.more.header)
     user.type(dialog.gases[0][0], "0")
     user.type(dialog.gases[0][1], "2")

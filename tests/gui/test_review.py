@@ -82,7 +82,7 @@ def test_each_correction_dialog_makes_its_edit(user, review, monkeypatch):
     dialog = correction(user, review, 0)
     user.choose(dialog.variable, "h2o")
     user.choose(dialog.way, "match")
-    user.choose(dialog.against, "van:relative_humidity")
+    assert dialog.against.currentData() == "van:relative_humidity"
     user.type(dialog.longest, "4")  # less than the lag
     apply(user, dialog)
     user.click(user.find("remedy:longest", dialog))

@@ -27,7 +27,7 @@ def _untested(names: list[str], tables: Tables) -> Check:
     return checks.MEASURED_FLUX.unchecked(message, remedy, [f"{name}_flux*" for name in names])
 
 
-def _against_measured(names: list[str], result: Result, tables: Tables) -> Iterator[Check]:
+def _against_measured(names: list[str], result: Result, tables: Tables, displacement: Check) -> Iterator[Check]:
     ratios = {name: one.value for name in names if (one := result.values.get(f"{name}_median_of_ratios"))}
     off = {name: ratio for name, ratio in ratios.items() if not checks.AGREEING[0] <= ratio <= checks.AGREEING[1]}
     if untested := [name for name in names if name not in ratios]:
@@ -40,8 +40,11 @@ def _against_measured(names: list[str], result: Result, tables: Tables) -> Itera
         message = f"The {first} flux is typically {ratio:.2f} times the measured flux"
         message += "".join(f", and the {name} flux {ratio:.2f} times" for name, ratio in others) + "."
         message += " Over mixed surfaces the variance runs high." * (off.get("variance", 0) > 1)
-        message += f" Quote {'their' if others else 'its'} changes and not {'their' if others else 'its'} level."
-        yield checks.MEASURED_FLUX.warn(message, values=[f"{name}_flux*" for name in off])
+        if displacement.is_raised:
+            message += " Give the tower its displacement height first, as that may be the cause."
+        else:
+            message += " Quote {0} changes and not {0} level.".format("their" if others else "its")
+        yield checks.MEASURED_FLUX.warn(message, displacement.remedy, [f"{name}_flux*" for name in off])
 
 
 def _on_variance(tables: Tables) -> Iterator[Check]:
@@ -92,8 +95,9 @@ def _checks(result: Result, tables: Tables) -> Iterator[Check]:
     for name in given:
         message = f"There is a {name} flux in {counted(int(result.values[f'{name}_periods'].value), 'period')}."
         yield checks.USABLE_PERIODS.passed(message, [f"{name}_*"])
-    yield from _against_measured(given, result, tables)
-    yield from (site_checks.on_displacement(tables), signal_checks.on_water(tables))
+    displacement = site_checks.on_displacement(tables)
+    yield from _against_measured(given, result, tables, displacement)
+    yield from (displacement, signal_checks.on_water(tables))
     yield from site_checks.without_measured(
         tables, [name for name in given if f"{name}_median_of_ratios" not in result.values]
     )
