@@ -28,7 +28,10 @@ def calm_nights_check(
     drivers, errors = filled.drivers, filled.held_out[1]
     nights = drivers.night & np.isfinite(errors + drivers.ustar)
     if nights.sum() < _FEWEST_NIGHTS:
-        message = "Too few night fluxes have a friction velocity to tell whether calm nights lose flux."
+        message = (
+            "Too few night fluxes have a friction velocity to tell whether calm nights lose flux. If they do, the sum "
+            "is too low. Import more nights with it."
+        )
         return CALM_NIGHTS.unchecked(message, Remedy.action("import"), values)
     ustar = drivers.ustar[nights]
     quarter = float(np.quantile(ustar, 0.25))
@@ -36,8 +39,9 @@ def calm_nights_check(
     short = short.scaled(float(np.sign(filled.flux[nights].mean())))
     return CALM_NIGHTS.warn_if(
         short.value > SURE * short.error and abs(total.stricter) > total.mean.error / 2,
-        f"Night fluxes at a u* under {quarter:.2f} m/s fall {number(short.value, 2)} {unit} short of those in more "
-        f"wind. A threshold of {filled.stricter_limit:.2f} m/s would move the mean flux by {total.stricter:+.2g}.",
+        f"Calm nights seem to lose flux: at a u* under {quarter:.2f} m/s it falls {number(short.value, 2)} {unit} "
+        f"short of that in more wind. A u* threshold of {filled.stricter_limit:.2f} m/s would move the mean flux by "
+        f"{total.stricter:+.2g}. Run with that threshold.",
         remedy,
         values,
     )

@@ -161,7 +161,10 @@ def apply_rules(rules: list[Rule], name: str, notes: list[str]) -> tuple[Mask, l
         if not kept.any():
             raise MissingInput(f"No period is left after the filter “{rule}”. Loosen it, or import what it needs.")
     if unchecked := [rule for rule, judged, _ in rules if np.isnan(judged).all()]:
-        message = f"These filters removed nothing, as {name} has no data for them: {listed(unchecked)}."
+        message = (
+            f"These filters removed nothing, as {name} has no data for them: {listed(unchecked)}. Unless the fluxes "
+            "were screened before, import what is missing."
+        )
         notes.append(FLUX_FILTERS.unchecked(message, Remedy.action("import", platform=name)))
     else:
         notes.append(

@@ -87,7 +87,8 @@ class LeafSeason:
 
     def check(self, values: Sequence[str]) -> Check:
         if self.assumed:
-            return LEAF_OFF_SEASON.warn(f"{self.text} Give its dates.", Remedy.setting("leaf_off"), values)
+            doubt = f"{self.text} Wrong dates mistake plants for other sources. Type when your trees are bare."
+            return LEAF_OFF_SEASON.warn(doubt, Remedy.setting("leaf_off"), values)
         return LEAF_OFF_SEASON.passed(self.text, values)
 
 

@@ -145,9 +145,13 @@ def _test(data: PlatformData, series: Series, zone: tzinfo) -> Check:
         telling = days.whole
         wrong = telling & (np.abs(days.late) > _GROSS)
         if wrong.sum() <= 0.6 * telling.sum():
-            return SOLAR_TIME.unchecked(f"The sun cannot test the clock of {name}, which has no position.", locate)
+            return SOLAR_TIME.unchecked(
+                f"The sun cannot test the clock of {name}, which has no position. Give it.", locate
+            )
     if not telling.any():
-        return SOLAR_TIME.unchecked(f"The daylight at {name} is too scant or too shaded to test its clock.")
+        return SOLAR_TIME.unchecked(
+            f"The daylight at {name} is too scant or too shaded to test its clock. Check its time zone yourself."
+        )
     if not wrong.any():
         return SOLAR_TIME.passed()
     late, when = _typical(days.late[wrong]), ""

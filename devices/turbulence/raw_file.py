@@ -10,14 +10,23 @@ from typing import Any
 import numpy as np
 from isal import igzip
 
-from core.checks import Check
+from core.checks import Check, as_one
 from core.errors import ImportProblem, NotALog, Unclear
 from core.methods.eddy_covariance import checks
 from core.methods.eddy_covariance.instruments import ANALYSERS
-from core.methods.eddy_covariance.samples import GAS_FORMS, GAS_OF, RAW_VARIABLES, WIND, Samples, sampling_rate
+from core.methods.eddy_covariance.samples import (
+    AVERAGES,
+    GAS_FORMS,
+    GAS_OF,
+    RAW_VARIABLES,
+    WIND,
+    Samples,
+    sampling_rate,
+)
 from core.methods.eddy_covariance.screening import needed
 from core.methods.eddy_covariance.setup import stated_by_names
 from core.quantities.as_text import listed
+from core.quantities.times import MINUTE
 from core.quantities.units import Unit, convert
 from core.quantities.variables import VARIABLES
 from core.remedies import Remedy
@@ -40,6 +49,7 @@ from devices.turbulence.stamping import UNIX_TIME, Stamping, Timing, stamped, un
 _PIECE = 16 * 2**20  # bytes
 _SLOWEST = 0.4  # Hz; a table that is slower holds averages
 _ANALYSERS_OWN = ("picarro", "lgr", "li7500", "li7810", "aeris", "li840")  # formats that know their gases best
+_UNLESS_MOIST = "For moist air, the fluxes would need a correction for water. Say which the analyser logs."
 _AS_LAID_OUT = TableFormat("raw", "Raw table", lambda _: True, lambda *_: None, refine=lambda logs, *_: logs)
 
 
@@ -62,14 +72,15 @@ def _column_checks(source: str, meaning: Meaning, unit: Unit) -> list[Check]:
     variable, found = VARIABLES[meaning.variable], []
     if meaning.doubt and meaning.variable.endswith("_density") and not meaning.unit:
         message = f"{source} has no unit, and is taken as a density in {unit.symbol}, which the gases' values fit."
+        message += " Confirm that, or say what it holds."
         return [checks.COLUMNS.warn(message, map_remedy(source, f"{meaning.variable}:{unit.symbol}", "Confirm that"))]
     if meaning.doubt and variable.group == "gas":
         in_unit = "" if meaning.unit else f" in {variable.unit}"
         wet = next(forms[1] for forms in GAS_FORMS.values() if meaning.variable in forms)
-        message = f"{source} is taken as a mole fraction of dry air{in_unit}. If it is not, say what the column holds."
-        found.append(checks.COLUMNS.warn(message, map_remedy(source, wet, "A mole fraction of moist air")))
+        message = f"{source} is taken as a mole fraction of dry air{in_unit}. {_UNLESS_MOIST}"
+        found.append(checks.COLUMNS.warn(message, map_remedy(source, wet, f"{source} is of moist air")))
     elif meaning.doubt:
-        message = f"{source} is taken as the {variable.noun}, which its name only suggests."
+        message = f"{source} is taken as the {variable.noun}, which its name only suggests. Confirm or change that."
         found.append(checks.COLUMNS.warn(message, map_remedy(source, meaning.variable, "Confirm that")))
     if unit != (meaning.unit or variable.measure):
         message = f"{source} is taken as {unit.symbol}, which its values fit."
@@ -77,6 +88,12 @@ def _column_checks(source: str, meaning: Meaning, unit: Unit) -> list[Check]:
         doubtful = meaning.unit or variable.group == "gas"
         found.append(checks.COLUMNS.warn(message, remedy) if doubtful else checks.COLUMNS.passed(message))
     return found
+
+
+def _dry_gases_once(doubts: list[Check]) -> list[Check]:
+    dry = [one for one in doubts if one.endswith(_UNLESS_MOIST)]
+    seen = [one.removesuffix(_UNLESS_MOIST) for one in dry]
+    return [*as_one(dry, "".join(seen) + _UNLESS_MOIST), *(one for one in doubts if one not in dry)]
 
 
 def _either_form(source: str, meaning: Meaning) -> list[Remedy]:
@@ -292,7 +309,7 @@ class RawFile:
                     values[meaning.variable] = convert(read, unit, variable.measure)
                     doubts += _column_checks(column.source, meaning, unit)
             stated = self._stated | {"stamps_late": self.stamping.late or 0}
-            yield Samples(times, values, stated, (*notes, *(doubts or [checks.COLUMNS.passed()])))
+            yield Samples(times, values, stated, (*notes, *(_dry_gases_once(doubts) or [checks.COLUMNS.passed()])))
 
     def batches(self) -> Iterator[Samples]:
         rows = 0
@@ -320,5 +337,6 @@ class RawFile:
         by_name = np.isnat(unix_stamped(log).stamps).all()
         unproven = not self.has_wind or (self._laid_out and self._metadata)
         if unproven if len(times) < 3 else not by_name and sampling_rate(np.sort(times)) < _SLOWEST:
-            raise NotALog(f"{self.name} holds no fast data, so it is passed over.")
+            averages = len(times) >= 3 and np.median(np.diff(np.sort(times))) >= 5 * MINUTE
+            raise NotALog(f"{self.name} {AVERAGES if averages else 'holds no fast data, so it is passed over.'}")
         return (self._options.timing.start_by_name(self.name) if by_name else None) or int(times[:50].min())

@@ -152,7 +152,10 @@ def stamped(
         if localiser is None:
             zone = log.zone or timing.zone_at(int(np.median(log.stamps.view(np.int64)[:99])))
             localiser = Localiser(name, zone, None)
-            message = f"The stamps are taken as local standard time all year, {zone_name(zone)}."
+            message = (
+                f"The stamps are taken as local standard time all year, {zone_name(zone)}. If the logger keeps another "
+                "time, the fluxes hold but their times are off. Give the logger's time zone."
+            )
             guessed = not log.zone and not timing.typed
             notes.append(checks.TIME_STAMPS.warn_if(guessed, message, Remedy.setting("reading.timezone")))
         times = localiser.to_utc(log.stamps)

@@ -37,7 +37,7 @@ def without_false_periods(outcomes: list[Outcome], zone: tzinfo) -> tuple[list[O
         if any(true):
             found.append(checks.CONTINUITY.warn(f"Left out, as years from the rest: {records} {dated}."))
         elif not _is_possible(stretch):
-            found.append(checks.CONTINUITY.warn(f"The logger's clock seems wrong, with {records} {dated}."))
+            found.append(checks.CONTINUITY.warn(f"The logger's clock seems wrong, with {records} {dated}. Set it."))
     kept = [one for stretch, sound in zip(stretches, true, strict=True) if sound or not any(true) for one in stretch]
     return kept, found[:3]
 
@@ -70,7 +70,8 @@ def _of_two_clocks(rows: list[dict[str, Any]], gas: str) -> Check:
     if not compared:
         return checks.TWO_CLOCKS.warn(
             "In no period do the analyser's own files go with the sonic's wind. Unless the fluxes are very small, "
-            "their clocks differ by over two minutes or keep different zones, and the gas fluxes mean nothing."
+            "their clocks differ by over two minutes or keep different zones, and the gas fluxes mean nothing. Bring "
+            "the files onto one clock."
         )
     if not (apart := [row["clocks_apart"] for row in rows if "clocks_apart" in row]):
         return checks.TWO_CLOCKS.passed("The analyser's own files are joined to the sonic's by their times.")

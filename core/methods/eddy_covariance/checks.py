@@ -9,6 +9,7 @@ _SCALAR_FLUXES = ("mean_*_flux",)
 _MEANS = ("mean_*",)
 _QUALITY = ("co2_quality_*",)
 MINOR_FLUXES = tuple(f"mean_{gas}_flux" for gas in MINOR_GASES)
+TOO_SLOW = "The flux that it misses is not corrected for, so quote its size as a lower bound, and log it faster."
 
 ANALYSER_TYPE = Assumption(
     "analyser-type",
@@ -149,7 +150,10 @@ TIME_STAMPS = Assumption(
     (),
 )
 RAW_FILES = Assumption(
-    "raw-files", "Every raw file is read whole.", "Warns if one gives no data, or loses lines.", ("periods*", "files")
+    "raw-files",
+    "Every raw file is read whole. Tables of averages and EddyPro's results are passed over.",
+    "Warns if one gives no data, or loses lines.",
+    ("periods*", "files"),
 )
 EDDYPRO = Assumption(
     "eddypro",
@@ -194,9 +198,9 @@ STRAY_RECORDS = Assumption(
 TOWER = Assumption("tower", "The campaign has a tower to keep the fluxes.", "Warns if it has none.", ())
 
 ASSUMPTIONS = (
-    WIND_AXES, W_BOOST, SIGNAL_STRENGTH, ANALYSER_TYPE, FAST_TEMPERATURE, COLUMNS, GAS_RATE, ANALYSER_RESPONSE, HEIGHT,
-    AIR_PRESSURE, LAG_WINDOW, MINOR_ANALYSER, MINOR_LAGS, SELF_HEATING, WATER_VAPOUR, MISSING_FLUXES, FLUX_QUALITY,
-    DISPLACEMENT, SEPARATION, INTAKE_TUBE, SONIC_TYPE, NORTH_OFFSET, TIME_STAMPS, RAW_FILES,
+    WIND_AXES, W_BOOST, SIGNAL_STRENGTH, ANALYSER_TYPE, HEIGHT, AIR_PRESSURE, FAST_TEMPERATURE, GAS_RATE,
+    ANALYSER_RESPONSE, COLUMNS, LAG_WINDOW, MINOR_ANALYSER, MINOR_LAGS, SELF_HEATING, WATER_VAPOUR, MISSING_FLUXES,
+    FLUX_QUALITY, DISPLACEMENT, SEPARATION, INTAKE_TUBE, SONIC_TYPE, NORTH_OFFSET, TIME_STAMPS, RAW_FILES,
     EDDYPRO, TWO_CLOCKS, CONTINUITY, GAS_COLUMNS, PLANAR_FIT,
     ATTACK_ANGLE, THERMOMETER, SONIC_BIAS, RAW_TESTS, LATITUDE, STRAY_RECORDS, TOWER,
 )  # fmt: skip

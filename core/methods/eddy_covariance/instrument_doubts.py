@@ -86,9 +86,9 @@ def _on_co2_analyser(good: pd.DataFrame) -> Iterator[Check]:
     if len(own := good[good["could_be_open"] == 1]):
         term = (_expansion(own) * own["sensible_heat_flux"] + own["co2"] * own["h2o_flux"].fillna(0) / 1000).mean()
         message = (
-            "Which analyser is this? Its mole fractions are taken as a closed path's. If they are an open path's, such "
-            f"as an LI-7500's, the CO₂ flux is about {number(own['co2_flux'].mean() + term, 2)} {MOLAR_FLUX} and not "
-            f"{number(own['co2_flux'].mean(), 2)}. Name the analyser."
+            f"The CO₂ flux depends on the kind of analyser. It is {number(own['co2_flux'].mean(), 2)} {MOLAR_FLUX} "
+            f"for a closed path, as assumed here, but about {number(own['co2_flux'].mean() + term, 2)} for an open "
+            "path such as an LI-7500. Name the analyser."
         )
         yield checks.ANALYSER_TYPE.warn(message, Remedy.setting("instruments.analyser"))
     if len(own := good[(good["analyser"] == "ec150") | (good["fast_co2"] == 1)]):
@@ -109,8 +109,8 @@ def _on_co2_analyser(good: pd.DataFrame) -> Iterator[Check]:
         message = (
             f"{cold.sum():,} of {counted(len(own), 'good period')} are below −10 °C, or show uptake in a frost. An "
             "LI-7500 warms its own path, and each 10 W m⁻² of that lowers the CO₂ flux by "
-            f"{number(10 * _expansion(own).mean(), 1)} {MOLAR_FLUX}. It is not corrected. Later models avoid most "
-            "of it in their winter setting."
+            f"{number(10 * _expansion(own).mean(), 1)} {MOLAR_FLUX}. It is not corrected, so quote these fluxes "
+            "as a lower bound. Later models avoid most of it in their winter setting."
         )
         yield checks.SELF_HEATING.warn_if(cold.mean() >= 0.1, message)
 
@@ -128,15 +128,20 @@ def _on_response(found: Response) -> Check:
         seen = f"{formula} is too weak to show a time constant, and takes the {number(found.time_constant, 2)} s of CO₂"
     if found.factor > _MOST_FACTOR and found.applied:
         message = (
-            f"{seen}. Its flux is multiplied by {found.factor:.1f}, so most of it was not measured. Raise the flow."
+            f"The analyser is so slow that most of the {formula} flux was not measured, and it is multiplied by "
+            f"{found.factor:.1f}. {seen}. Quote the flux as rough, and raise the flow."
         )
         return check.warn(message, None, bearing)
     if found.applied:
         return check.passed(f"{seen}, and its flux is corrected for that by a factor of {found.factor:.2f}.", bearing)
     if found.gain > 1 + _MOST_LEFT_OUT:
         cause = "Water sticks in the tube or its filter" if found.gas == "h2o" else "The analyser is slow"
-        message = f"{seen}. {cause}, and the in-situ correction would raise its flux by {100 * (found.gain - 1):.0f} %."
-        return check.warn(message, Remedy.setting("spectral_method", "in-situ"), bearing)
+        flux = "latent heat" if found.gas == "h2o" else formula
+        message = (
+            f"{cause}, so the {flux} flux is too small. {seen}. Choose the in-situ correction, which raises the flux "
+            f"by {100 * (found.gain - 1):.0f} %."
+        )
+        return check.warn(message, Remedy("setting", "spectral_method", "in-situ", label="Correct in situ"), bearing)
     return check.passed(f"{seen}, which the analytic correction covers.", bearing)
 
 
@@ -149,8 +154,8 @@ def _on_minor_lags(rows: pd.DataFrame) -> Iterator[Check]:
             doubtful = nominal.mean() > 0.5
         stand_in = rows[f"{gas}_lag"][rows[f"{gas}_lag_nominal"] == 1].median()
         message = (
-            f"In {nominal.sum():,.0f} of {counted(len(nominal), 'period')} the {formula} covariance shows no peak, so "
-            f"a lag of {stand_in:.1f} s stands in. If the true one differs, the flux is too small. Give it, if known."
+            f"In {nominal.sum():,.0f} of {counted(len(nominal), 'period')} the lag of {formula} cannot be found, so "
+            f"one of {stand_in:.1f} s stands in. If the true one differs, the flux is too small. Give it, if known."
         )
         yield checks.MINOR_LAGS.warn_if(doubtful, message, Remedy.setting(f"lags.{gas}"), [f"mean_{gas}_flux"])
 

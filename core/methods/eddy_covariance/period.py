@@ -172,7 +172,7 @@ class _Period:
             wind[2] -= plane.offset
             means[2] -= plane.offset
         if self.method.planes:
-            message = "Double rotation stands in, as the wind's sector has no fitted plane."
+            message = "Double rotation stands in, as the wind's sector has no fitted plane. Use fewer sectors."
             self.outcome.notes.append(checks.PLANAR_FIT.warn_if(not plane, message, Remedy.setting("planar_sectors")))
         axes = rotation.axes(means, plane)
         self.values |= dict(zip("uvw", axes @ wind, strict=True))
@@ -208,7 +208,7 @@ class _Period:
         if abs(self.thermometer + ZERO_CELSIUS - sonic) > _THERMOMETER_DOUBT:
             message = (
                 f"The logged air temperature is over {_THERMOMETER_DOUBT:g} K from the sonic's, which is implausible. "
-                "The sonic's is used."
+                "The sonic's is used, so the fluxes hold. Check the thermometer."
             )
             notes.append(checks.THERMOMETER.warn(message))
             return sonic, True
@@ -238,7 +238,10 @@ class _Period:
         self.row |= {f"{name}_factor": factor for name, factor in factors.items()}
         self.row["stability"] = self.setup.above_displacement / self.row["obukhov_length"]
         dry = "h2o" not in turbulent
-        message = "Without H₂O, the heat flux is the sonic's buoyancy flux, and the air counts as dry."
+        message = (
+            "Without H₂O the air counts as dry, so the heat flux is the sonic's buoyancy flux, which evaporation "
+            "raises. If H₂O is logged, say which column holds it."
+        )
         self.outcome.notes.append(checks.WATER_VAPOUR.warn_if(dry, message))
         if dry and "co2" in turbulent and not self.setup.analyser.closed:
             self.found.lost.append("CO₂ from an open path needs H₂O for its WPL term")

@@ -96,7 +96,7 @@ def process_recording(tower: PlatformData | None, method: Method, progress: Prog
                 own = sampling_rate(part.times)
                 values |= evenly(part.times, {name: part.values}, start, count, rate, max(rate / own, 1))
                 if own < rate / 2 and name in GAS_OF:
-                    message = f"The analyser logs at only {own:g} Hz. The flux that it misses is not corrected for."
+                    message = f"The analyser logs at only {own:g} Hz. {checks.TOO_SLOW}"
                     notes.append(checks.GAS_RATE.warn(message, values=slow_rate_bears_on(name)))
         samples = Samples(
             start + np.rint(np.arange(count) * SECOND / rate).astype(np.int64), values, stated, tuple(notes)

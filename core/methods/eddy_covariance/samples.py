@@ -27,6 +27,7 @@ RAW_VARIABLES = (
     *WIND, "sonic_temperature", "speed_of_sound", *GAS_OF, FAST_CO2, *SLOW, *CELL_ENDS, "sonic_status", "status",
     *OPTICS,
 )  # fmt: skip
+AVERAGES = "holds averages and no fast data, so it is passed over."
 DISAGREEING = "files of the same time hold different data, as from two sonics"
 _FEW, _ROUNDING = 100, 0.02  # samples, and m s⁻¹
 _MOST_HELD = 16  # periods

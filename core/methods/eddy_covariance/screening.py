@@ -185,7 +185,7 @@ def _blank_frozen(raw: dict[str, Floats], rate: float, notes: list[str]) -> None
             values[np.repeat(lengths > _LONGEST_STILL * rate, lengths)] = np.nan
             held = bool(np.median(lengths) > 2)
         if VARIABLES[name].group == "gas":
-            message = "A gas keeps each value for several samples. The flux that it misses is not corrected for."
+            message = f"A gas keeps each value for several samples. {checks.TOO_SLOW}"
             notes.append(checks.GAS_RATE.warn_if(held, message, values=slow_rate_bears_on(name)))
 
 

@@ -19,7 +19,13 @@ _DATE_ORDERS = {"dmy": "Day, month, year", "mdy": "Month, day, year", "ymd": "Ye
 
 class Site(Settings):
     altitude: float | None = setting(
-        None, "Altitude", "m", (-500, 6000), "Gives the air pressure where none is logged.", empty=_FROM_FILES
+        None,
+        "Altitude",
+        "m",
+        (-500, 6000),
+        "Gives the air pressure where none is logged.",
+        main=True,
+        empty=_FROM_FILES,
     )
     declination: float | None = setting(
         None,
@@ -156,7 +162,7 @@ class EddySettings(Settings):
         path=True,
     )
     period: int = setting(30, "Averaging period", "min", (6, 240), main=True)
-    rotation: Literal["double", "planar-fit"] = setting("double", "Rotation", main=True)
+    rotation: Literal["double", "planar-fit"] = setting("double", "Rotation")
     detrend: Literal["block", "linear"] = setting("block", "Detrending")
     site: Site = setting(Site(), "Site", help="Position, height and displacement are the tower's.")
     instruments: Instruments = setting(Instruments(), "Instruments", help="These go before a .ghg file's metadata.")

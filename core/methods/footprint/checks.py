@@ -84,7 +84,7 @@ CELL_SIZE = Assumption(
 )
 COVER_EXTENT = Assumption(
     "cover-extent",
-    "The land cover holds at least 70 % of the mean footprint, and enough of each period's to give fractions.",
+    "The land cover holds at least 70 % of the mean footprint, and enough to give fractions in 99 % of the periods.",
     "Warns if it holds less, or lies nowhere near the tower.",
     _FRACTIONS,
 )
@@ -103,7 +103,8 @@ FETCH_DIRECTIONS = Assumption(
 
 HEIGHTS_CORRECTION = Correction(
     "0.2.0",
-    "Heights in feet are converted, gaps in height maps are no open ground, and cranes and masts do not count.",
+    "Heights and street widths in feet are converted, gaps in height maps are no open ground, and cranes and masts do "
+    "not count.",
     lambda result: any(one.code == HEIGHT_UNIT.code for one in result.checks),
 )
 

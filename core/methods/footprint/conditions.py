@@ -206,7 +206,8 @@ def read_conditions(tower: PlatformData, maps: Sequence[MapSource], settings: Ph
         displacement, roughness = ones * (platform.displacement or 0), ones * (platform.roughness or np.nan)
         if platform.displacement is None:
             assumed["displacement"] = checks.DISPLACEMENT.warn(
-                "The tower has no displacement height, so 0 m is assumed. In a city, that makes footprints too long.",
+                "The tower has no displacement height, so 0 m is assumed. In a city, that makes footprints too "
+                "long. Give it, or add a map of heights.",
                 Remedy.field(platform.name, "displacement"),
             )
         else:
@@ -225,7 +226,10 @@ def read_conditions(tower: PlatformData, maps: Sequence[MapSource], settings: Ph
             f"{', not from the tower' * overruled}."
         )
         assumed["from_maps"] = (
-            checks.DISPLACEMENT.warn(source, Remedy.setting("roughness.method", "typed"))
+            checks.DISPLACEMENT.warn(
+                f"{source} To keep its own, choose the typed roughness.",
+                Remedy.setting("roughness.method", "typed"),
+            )
             if overruled and settings.roughness.method == "automatic"
             else checks.DISPLACEMENT.passed(source)
         )
@@ -257,13 +261,15 @@ def read_conditions(tower: PlatformData, maps: Sequence[MapSource], settings: Ph
             )
         roughness = ones * (estimate := _roughness_from_wind(height, length, wind, ustar))
         assumed["roughness"] = checks.ROUGHNESS_LENGTH.warn(
-            f"The tower has no roughness length. Its wind profile gives {number(estimate, 2)} m, which stands in.",
+            f"The tower has no roughness length. Its wind profile gives {number(estimate, 2)} m, which is only a "
+            "rough stand-in. Give it, or add a map of heights.",
             Remedy.field(platform.name, "roughness"),
         )
     if count := _mostly_missing(wind, ustar):
         wind = first_known(wind, profile_wind(height, roughness, length, ustar))
         assumed["wind"] = checks.WIND_SPEED.warn(
-            f"In {count} the wind speed is worked out from u* and the roughness length.",
+            f"The wind speed is missing in {count}, and is worked out from u* and the roughness length, so distances "
+            "are only as good as that length. If your table has the wind speed, say which column holds it.",
             Remedy.option("map", "COLUMN=wind_speed", platform.name),
         )
 
@@ -271,14 +277,15 @@ def read_conditions(tower: PlatformData, maps: Sequence[MapSource], settings: Ph
     if count := _mostly_missing(sigma_v, ustar):
         sigma_v = first_known(sigma_v, _SIGMA_V * ustar)
         assumed["sigma_v"] = checks.CROSSWIND_SPREAD.warn(
-            f"In {count} {_SIGMA_V} u* stands in for the crosswind spread, which sets a footprint's width but not "
-            "its length.",
+            f"The footprints' width is estimated, as {count} lack the crosswind spread, which is how much the wind "
+            "varies sideways. Distances hold, but areas are rough. If your table has it, say which column holds it.",
             Remedy.option("map", "COLUMN=crosswind_sigma", platform.name),
         )
     if count := _mostly_missing(sigma_w, ustar):
         sigma_w = first_known(sigma_w, 1.25 * ustar * (1 - 3 * np.minimum(height / length, 0)) ** (1 / 3))
         assumed["sigma_w"] = checks.VERTICAL_SPREAD.warn(
-            f"In {count} 1.25 u* (1 − 3ζ)^⅓ stands in for the spread of the vertical wind, for Kljun 2004.",
+            f"The spread of the vertical wind is missing in {count}, and is estimated. That makes the fetch and the "
+            "distances of Kljun 2004 rougher. If your table has it, say which column holds it.",
             Remedy.option("map", "COLUMN=vertical_wind_sigma", platform.name),
         )
 
@@ -295,11 +302,13 @@ def read_conditions(tower: PlatformData, maps: Sequence[MapSource], settings: Ph
         shallow = int(np.sum(gaps & (layer < _DEEP_LAYER * height)))
         source = (
             f"The boundary-layer height is modelled in {counted(int(gaps.sum()), 'period')}"
-            f"{'' if place else f', for a latitude of {latitude:g}°'}. It matters where it is under "
-            f"{_DEEP_LAYER} times the sensor's height, which it is in {shallow:,}."
+            f"{'' if place else f', for a latitude of {latitude:g}°'}. In {shallow:,} it is under {_DEEP_LAYER} times "
+            "the sensor's height, where it can move distances by over a tenth."
         )
         assumed["layer"] = (
-            checks.BOUNDARY_LAYER.warn(source, Remedy.setting("boundary_layer_height"))
+            checks.BOUNDARY_LAYER.warn(
+                f"{source} Import or type it, if known.", Remedy.setting("boundary_layer_height")
+            )
             if shallow > _MOST_SHALLOW * np.isfinite(ustar + length).sum()
             else checks.BOUNDARY_LAYER.passed(source)
         )

@@ -13,7 +13,7 @@ from core.methods.footprint import checks
 from core.methods.footprint.climatology import OnTheMap
 from core.methods.footprint.conditions import Conditions
 from core.methods.footprint.settings import MOST_CELLS_ACROSS, FootprintSettings, Physics
-from core.methods.footprint.validity import SHORT_TITLES, SUBLAYER, TITLES, USES, Footprints
+from core.methods.footprint.validity import SHORT_TITLES, SUBLAYER, USES, Footprints
 from core.quantities.as_text import counted, listed
 from core.remedies import Remedy
 
@@ -21,6 +21,8 @@ _MOST_REJECTED = 0.1
 _ABOVE_ROOFS = 1.5  # times their height: the least that the roughness sublayer reaches, over dense blocks
 _FAR_APART = 3.0  # in neutral air the models are already more than a factor of two apart
 _LEAST_COVERED = 0.7  # of the mean footprint
+_MOST_UNCOVERED = 0.01  # of the periods
+_ALLOW = "Allow a low sensor to keep those periods, with footprints that are only a guide."
 _FETCH_USES = ("wind", "roughness", "sigma_w")
 
 
@@ -31,20 +33,20 @@ def _of_inputs(air: Conditions, names: Collection[str]) -> list[Check]:
 def _sublayer(air: Conditions, found: Footprints, model: str) -> list[Check]:
     if rejected := int(np.sum(found.reasons == SUBLAYER)):
         message = (
-            f"In {counted(rejected, 'period')} the sensor is in the roughness sublayer, as city towers often are, and "
-            "FFP gives no footprint. Allow a low sensor to keep those periods."
+            f"The sensor is too low for FFP in {counted(rejected, 'period')}: it is in the roughness sublayer, where "
+            f"single buildings stir the air. {_ALLOW}"
         )
         return [checks.ROUGHNESS_SUBLAYER.warn(message, Remedy.setting("allow_sublayer", True))]
     give = Remedy.field(air.tower, "roughness") if air.from_wind else None
     if low := int(found.in_sublayer.sum()):
         message = (
-            f"{counted(low, 'period is', 'periods are')} in the roughness sublayer"
-            f"{', going by the wind profile' * air.from_wind}, outside the range that the model of {TITLES[model]} "
-            "was made for."
+            f"The sensor is lower than {SHORT_TITLES[model]} was made for: {counted(low, 'period is', 'periods are')} "
+            f"in the roughness sublayer{', going by the wind profile' * air.from_wind}, where single buildings stir "
+            "the air. Quote the footprints as a guide only."
         )
         return [checks.ROUGHNESS_SUBLAYER.warn(message, give)]
     if air.from_wind:
-        message = "Without a roughness length of the tower's own, the sensor may be too low for a footprint model."
+        message = "Without a roughness length of the tower's own, the sensor may be too low for the model. Give it."
         return [checks.ROUGHNESS_SUBLAYER.unchecked(message, give)]
     if not found.valid.any():
         return []
@@ -54,7 +56,8 @@ def _sublayer(air: Conditions, found: Footprints, model: str) -> list[Check]:
         if (among := sensor < _ABOVE_ROOFS * air.by_sector["mean"].to_numpy()[sectors]).mean() > _MOST_REJECTED:
             message = (
                 f"In {counted(int(among.sum()), 'period')} the sensor is under {_ABOVE_ROOFS} times the mean height "
-                "of what stands upwind. It then sees single buildings, which no footprint model describes."
+                "of what stands upwind. It then sees single buildings, which no footprint model describes. Quote "
+                "the footprints as a guide only."
             )
             return [checks.ROUGHNESS_SUBLAYER.warn(message)]
     return [checks.ROUGHNESS_SUBLAYER.passed()]
@@ -103,8 +106,8 @@ def _models(result: Result) -> list[Check]:
     text = f"In the same periods, the 80 % distance is {ratios}."
     if rows["ratio"].between(1 / _FAR_APART, _FAR_APART).all():
         return [checks.MODEL_AGREEMENT.passed(text)]
-    advice = "The far distances and source areas depend on the choice of model by that much."
-    return [checks.MODEL_AGREEMENT.warn(f"{text} {advice}", Remedy.setting("model"))]
+    doubt = f"The models disagree widely. {text} Quote far distances and source areas with their model's name."
+    return [checks.MODEL_AGREEMENT.warn(doubt, Remedy.setting("model"))]
 
 
 def _height_maps(air: Conditions, radius: float) -> list[Check]:
@@ -113,6 +116,7 @@ def _height_maps(air: Conditions, radius: float) -> list[Check]:
     doubts = []
     if (least := air.by_sector["mapped"].min()) < 0.9:
         message = f"In some directions the height maps cover only {100 * least:.0f} % of the {radius:g} m."
+        message += " Add a larger map, or take the roughness from a smaller circle."
         doubts.append(checks.HEIGHT_MAPS.warn(message, Remedy.setting("roughness.radius")))
     if built := int((air.by_sector["plan"] > 0.9).sum()):
         message = (
@@ -122,7 +126,8 @@ def _height_maps(air: Conditions, radius: float) -> list[Check]:
         doubts.append(checks.HEIGHT_MAPS.warn(message))
     if smooth := int((air.by_sector["roughness"] <= 0.03).sum()):
         message = (
-            f"In {counted(smooth, 'direction')} the formula gives next to no roughness, so its floor of 0.03 m is used."
+            f"In {counted(smooth, 'direction')} the formula gives next to no roughness, so its floor of 0.03 m is "
+            "used. That suits open ground or water. If buildings stand there, check the height maps."
         )
         doubts.append(checks.HEIGHT_MAPS.warn(message))
     return doubts or [checks.HEIGHT_MAPS.passed()]
@@ -147,9 +152,11 @@ def _valid_periods(result: Result, found: Footprints) -> Check:
     message = f"{counted(int(counts['periods'].sum()), 'period is', 'periods are')} rejected: {reasons}."
     remedy = Remedy.setting("allow_sublayer", True) if np.any(found.reasons == SUBLAYER) else None
     if not found.valid.any():
-        return checks.VALID_PERIODS.fail(message, remedy)
+        advice = _ALLOW if remedy else "Check the tower's heights and columns, or try another model."
+        return checks.VALID_PERIODS.fail(f"{message} {advice}", remedy)
     if np.mean(~found.valid) > _MOST_REJECTED:
-        return checks.VALID_PERIODS.warn(message, remedy)
+        advice = _ALLOW if remedy else "Quote the result as that of the other periods."
+        return checks.VALID_PERIODS.warn(f"{message} {advice}", remedy)
     return checks.VALID_PERIODS.passed(message)
 
 
@@ -187,7 +194,7 @@ def _land_cover(result: Result, mapped: OnTheMap, has_cover: bool, least: float)
         f"The land cover holds {100 * shares.mean():.0f} % of the mean footprint, and the fractions are of that part."
     )
     found = [
-        checks.COVER_EXTENT.warn(held, add_cover)
+        checks.COVER_EXTENT.warn(f"{held} Add one that reaches further.", add_cover)
         if shares.mean() < _LEAST_COVERED
         else checks.COVER_EXTENT.passed(held)
     ]
@@ -196,9 +203,16 @@ def _land_cover(result: Result, mapped: OnTheMap, has_cover: bool, least: float)
             f"{counted(thin, 'period has', 'periods have')} under {least:g} % of the footprint on the land cover, and "
             "so no fractions."
         )
-        found.append(checks.COVER_EXTENT.warn(message, Remedy.setting("least_mapped")))
+        advice, remedy = "Add a land cover that reaches further, or ask for less.", Remedy.setting("least_mapped")
+        matters = thin > _MOST_UNCOVERED * shares.count()
+        found.append(
+            checks.COVER_EXTENT.warn(f"{message} {advice}", remedy) if matters else checks.COVER_EXTENT.passed(message)
+        )
     if mapped.cover.roads_drawn:
-        message = "Roads are the campaign's streets, drawn 4 to 14 m wide by their class unless they state a width."
+        message = (
+            "The road fraction is rough: roads are the campaign's streets, drawn 4 to 14 m wide by their class unless "
+            "they state a width. Add a land cover that holds roads."
+        )
         found.append(checks.ROAD_WIDTHS.warn(message, add_cover))
     elif "road" in mapped.cover.covers:
         found.append(checks.ROAD_WIDTHS.passed())
@@ -220,17 +234,26 @@ def judge(
         replace(one, values=checks.ON_THE_MAP) if one.code == checks.CROSSWIND_SPREAD.code else one
         for one in input_checks(air, found, settings, settings.model)
     ]
-    verdicts += [_valid_periods(result, found), *_models(result)]
+    valid = _valid_periods(result, found)
+    if valid.is_raised and np.any(found.reasons == SUBLAYER):  # its reasons name the low sensor already
+        verdicts = [
+            replace(one, message=valid.message) if one.code == checks.ROUGHNESS_SUBLAYER.code else one
+            for one in verdicts
+        ]
+    verdicts += [valid, *_models(result)]
     if mapped:
         verdicts += _grid(result, mapped, settings) + _land_cover(result, mapped, has_cover, settings.least_mapped)
     elif found.valid.any() and settings.model != "kljun-2004":
-        message = f"There is no map, as the tower has no {'wind direction' if air.place else 'position'}."
+        message = f"There is no map, as the tower has no {'wind direction' if air.place else 'position'}. Add it."
         remedy = Remedy.action("import", platform=air.tower) if air.place else Remedy.field(air.tower, "position")
         verdicts.append(checks.MAP.unchecked(message, remedy))
     if "fetch" in result.tables:
         only_fetch = _of_inputs(air, set(_FETCH_USES) - set(USES[settings.model]))
         verdicts += [replace(one, values=checks.FETCH_DIRECTIONS.values) for one in only_fetch]
         empty = int(result.tables["fetch"].rows["fetch"].isna().sum())
-        message = f"No usable period has its wind from {empty} of the fetch's 72 bins, which add no area."
+        message = (
+            f"The fetch's area is too small, as no usable period has its wind from {empty} of its 72 directions. "
+            "Use a longer record."
+        )
         verdicts.append(checks.FETCH_DIRECTIONS.warn_if(empty, message))
     return verdicts

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from core.checks import Check, as_checks
+from core.checks import Check, as_checks, as_one
 from core.conditions.filling import LONGEST_FILLED
 from core.conditions.filling_checks import SURE, calm_nights_check
 from core.conditions.flux_drivers import standard_offset
@@ -33,20 +33,25 @@ def _in_sum(found: Outcome, flux: float) -> str:
     return f"{number(flux * (found.to_year if found.annual else gas.over(found.whole.days)), 2)} {gas.sum_unit}"
 
 
-def _on_the_year(found: Outcome) -> Iterator[Check]:
-    lacking = counted(found.lacking, "date")
-    if not found.annual:
-        message = f"The filled record lacks {lacking} of the year, so there is no annual sum. Import more months."
-        yield checks.WHOLE_YEAR.warn(message, _import(found), ("*",))
-    elif found.lacking:
-        seen = f"The course of the seasons stands in for {lacking} of the year that the filled record lacks."
-        doubt = f"{seen} Import them if they exist."
-        yield checks.WHOLE_YEAR.warn(doubt, _import(found)) if found.lacking > 14 else checks.WHOLE_YEAR.passed(seen)
+def _on_the_year(found: Outcome) -> list[Check]:
+    """Where a gap is too long to fill, the dates that the year lacks are said with it."""
+    gaps, zone, lacking = found.filled.gaps, found.record.drivers.zone, counted(found.lacking, "date")
+    if found.annual:
+        seen = (
+            f"The course of the seasons stands in for {lacking} that the year lacks, which widens the annual sum's "
+            "interval."
+        )
+        year = checks.WHOLE_YEAR.passed(seen if found.lacking else "The filled record holds every date of the year.")
+        if found.lacking > 14:
+            year = checks.WHOLE_YEAR.warn(f"{seen} Import them if they exist.", _import(found))
     else:
-        yield checks.WHOLE_YEAR.passed("The filled record holds every date of the year.")
-    too_long = any(gap.days > LONGEST_FILLED for gap in found.filled.gaps)
-    then = f"Gaps of over {LONGEST_FILLED} days stay empty." if too_long else ""
-    yield long_gap_check(found.filled.gaps, found.record.drivers.zone, then, checks.SUMS)
+        seen = f"There is no annual sum, as the filled record lacks {lacking} of the year."
+        year = checks.WHOLE_YEAR.warn(f"{seen} Quote the sum of these days, or import more.", _import(found), ("*",))
+    if not any(gap.days > LONGEST_FILLED for gap in gaps):
+        return [year, long_gap_check(gaps, zone, values=checks.SUMS)]
+    then = f"Gaps of over {LONGEST_FILLED} days stay empty." + f" {seen}" * year.is_raised
+    gap = long_gap_check(gaps, zone, then, checks.SUMS)
+    return as_one([year, gap], gap.message) if year.is_raised else [year, gap]
 
 
 def _on_shares(found: Outcome) -> Check:
@@ -60,7 +65,8 @@ def _on_shares(found: Outcome) -> Check:
     if (least := min(shares.values(), default=1)) < checks.LEAST_MEASURED:
         remedy = Remedy.setting("ustar_threshold") if filled.calm.sum() > filled.measured[night].sum() else None
         state = checks.MEASURED_SHARE.fail if least < checks.HARDLY_MEASURED else checks.MEASURED_SHARE.warn
-        return state(f"{seen} So few may not stand for the rest.", remedy or _import(found))
+        advice = "Try a lower u* threshold." if remedy else "Import more, or loosen the filters."
+        return state(f"{seen} So few may not stand for the rest. {advice}", remedy or _import(found))
     if found.whole.days > 90 and not np.isnan(found.record.flux).any():
         message = "The flux has no gap at all. If it was filled before, the interval is too narrow: import it unfilled."
         return checks.MEASURED_SHARE.unchecked(message, _import(found))
@@ -81,9 +87,14 @@ def _on_threshold(found: Outcome) -> Iterator[Check]:
         message = f"{share:.0%} of the night fluxes have no friction velocity to be tested by. Import it."
         yield checks.THRESHOLD.unchecked(message, _import(found))
     elif np.isnan(value):
-        seen = f"No threshold was found, so no night is left out; {(ustar < _CALM).mean():.0%} are under {_CALM:g} m/s."
+        seen = (
+            f"No u* threshold was found, so calm nights stay in; {(ustar < _CALM).mean():.0%} are under {_CALM:g} m/s."
+        )
         if (ustar < _CALM).mean() > 0.1:
-            yield checks.THRESHOLD.warn(f"{seen} Type a threshold.", Remedy.setting("ustar_threshold", _CALM))
+            yield checks.THRESHOLD.warn(
+                f"{seen} If they lose flux, the sum is too low. Type a threshold.",
+                Remedy.setting("ustar_threshold", _CALM),
+            )
         else:
             yield checks.THRESHOLD.passed(seen)
     elif estimated:
@@ -94,8 +105,8 @@ def _on_threshold(found: Outcome) -> Iterator[Check]:
         yield checks.MIMICKED_THRESHOLD.passed()
     elif found.settings.as_published:
         message = (
-            f"Traffic and wind die down together at night. At equal activity the threshold is {other:.2f} m/s, and "
-            f"not {value:.2f}."
+            f"The u* threshold of {value:.2f} m/s is too high, because traffic and wind die down together at night. "
+            f"Allowing for the traffic gives {other:.2f}. Turn off “as published”."
         )
         yield checks.MIMICKED_THRESHOLD.warn_if(value > other + 0.05, message, _NOT_PUBLISHED)
     else:
@@ -108,7 +119,8 @@ def _on_rhythms(found: Outcome) -> Check:
         return checks.CITY_RHYTHMS.passed("The fluxes show no rhythm of a city, so the weather alone fills them.")
     seen = f"Beyond the weather, the fluxes follow the {listed(found.shown)}"
     if found.settings.as_published:
-        return checks.CITY_RHYTHMS.warn(f"{seen}, which the published method ignores.", _NOT_PUBLISHED)
+        doubt = f"{seen}, which the published method ignores when it fills a gap. Turn off “as published”."
+        return checks.CITY_RHYTHMS.warn(doubt, _NOT_PUBLISHED)
     return checks.CITY_RHYTHMS.passed(f"{seen}, and so does the filling.")
 
 
@@ -163,7 +175,8 @@ def _on_drivers(found: Outcome) -> Iterator[Check]:
         yield checks.UNSEEN_WIND.warn_if(
             (share := blows[unseen].sum() / inside.sum()) > checks.MOST_UNSEEN_WIND,
             f"For {share:.0%} of the time the wind is from {listed(f'{30 * one}-{30 * one + 30}°' for one in unseen)}, "
-            "where there is hardly a flux. The sum takes that ground to emit as the rest does.",
+            "where there is hardly a flux. The sum takes that ground to emit as the rest does, so quote it as that of "
+            "the other directions.",
         )
 
 
@@ -171,7 +184,10 @@ def _on_errors(found: Outcome) -> Iterator[Check]:
     year, errors = found.year, found.filled.held_out[1]
     if np.isfinite(errors).any():
         shift = -float(np.nanmean(errors)) * year.filled
-        message = f"Artificial gaps are filled with a bias that would move the sum by {_in_sum(found, shift)}."
+        message = (
+            f"The filling is biased: its error in artificial gaps would move the sum by {_in_sum(found, shift)}, which "
+            "is more than the stated error. Quote that beside the sum."
+        )
         yield checks.SKILL.warn_if(abs(shift) > year.mean.error, message)
     yield checks.WILD_FLUXES.warn_if(
         abs(year.wild) > year.mean.error,

@@ -40,8 +40,8 @@ def values(found: Outcome, result: Result) -> dict[str, Value]:
         if estimate := found.filled.threshold:  # the largest season's errs high, by about as much as seasons differ
             seasons = estimate.seasons["threshold"]
             spread = float(np.hypot(np.diff(_threshold_draws(found))[1] / 2, np.nan_to_num(seasons.std())))
-        made["ustar_threshold"] = Value("u* threshold", found.threshold, "m/s", spread)
-    made["filled_share"] = Value("Filled", 100 * whole.filled, "%")
+        made["ustar_threshold"] = Value("u* threshold", found.threshold, "m/s", spread, headline=True)
+    made["filled_share"] = Value("Filled", 100 * whole.filled, "%", headline=True)
     if "skill" in result.tables:
         made["filling_rmse"] = Value("Error of a filled period", result.tables["skill"].rows["rmse"].iat[0], gas.unit)
     return made

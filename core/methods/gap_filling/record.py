@@ -19,7 +19,7 @@ from core.methods.gap_filling import checks
 from core.methods.gap_filling.gases import GASES, Gas
 from core.methods.gap_filling.settings import GapFillingSettings
 from core.quantities.arrays import Floats
-from core.quantities.as_text import counted
+from core.quantities.as_text import counted, number
 from core.quantities.times import DAY, HOUR
 from core.remedies import Remedy
 
@@ -111,8 +111,10 @@ def build_record(inputs: Inputs, settings: GapFillingSettings) -> Record:
     days, count = len(np.unique(drivers.day[~np.isnan(flux)])), int(np.isfinite(flux).sum())
     if days < _FEWEST_DAYS or count < _FEWEST_FLUXES:
         raise MissingInput(
-            f"Gap filling needs at least {_FEWEST_FLUXES} fluxes on {_FEWEST_DAYS} days, and has "
-            f"{counted(count, 'flux', 'fluxes')} on {counted(days, 'day')}. Import more.",
+            f"The record is too short to fill. Gap filling needs at least {_FEWEST_FLUXES} fluxes on {_FEWEST_DAYS} "
+            f"days, and has {counted(count, 'flux', 'fluxes')} on {counted(days, 'day')}. They average "
+            f"{number(float(fluxes.values.mean()))} {gas.unit}{' with storage' * bool(fluxes.stored)}, which stands "
+            "for those hours alone. Add more days.",
             Remedy.action("import", platform=tower.platform.name),
         )
     co2 = None

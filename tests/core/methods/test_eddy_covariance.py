@@ -305,8 +305,8 @@ def test_what_is_assumed_is_said(cli):
     data = toa5_file(readings().drop(columns="air_pressure"), UTC).replace(b'"Ts"', b'"T"')
     run = cli.run(f"files={cli.write('fast.dat', data)}", "period=10", analysis="eddy-covariance")
     for code, words in {
-        "height": "no height", "air-pressure": "sea level", "north-offset": "point north", "separation": "15 cm beside",
-        "time-stamps": "standard time", "sonic-type": "CSAT3", "analyser-type": "LI-7500", "displacement": "0 m",
+        "height": "of 10 m", "air-pressure": "sea level", "north-offset": "point north", "separation": "15 cm",
+        "time-stamps": "standard time", "sonic-type": "CSAT3", "analyser-type": "LI-7500", "displacement": "of 0 m",
         "latitude": "45°", "tower": "no tower", "columns": "T is taken",
     }.items():  # fmt: skip
         assert states(run, code) == {"warn"} and mentions(said(run, code), words), code

@@ -239,7 +239,7 @@ def test_the_kind_of_analyser_is_asked_for_with_what_is_at_stake():
     named = exact(values | fractions, instruments={"analyser": "li-7500"})
     assert named.mean() == pytest.approx(12, rel=0.02) and named.states("analyser-type") == {"pass"}
     guessed = exact(values | {"co2": fractions["co2_wet"], "h2o_dry": fractions["h2o"]})
-    assert guessed.mean() < 5 and "flux is about 12 " in guessed.said("analyser-type")
+    assert guessed.mean() < 5 and "about 12 for an open" in guessed.said("analyser-type")
     enclosed = exact(open_path() | closed_path() | {"cell_temperature": np.full(COUNT, 25.0)})
     assert enclosed.mean() == pytest.approx(12, rel=0.02) and "Which" not in enclosed.said("analyser-type")
 
