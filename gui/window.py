@@ -335,8 +335,13 @@ class MainWindow(QMainWindow):
             cast("AnalysesPage", self.page("analyses")).set_up_from(min(described, key=lambda one: one.suffix), folder)
         elif paths:
             from gui.dialogs.importing import start_import
+            from gui.dialogs.raw_folder import take_folder
 
-            start_import(self, self.session, paths)
+            import_logs = partial(start_import, self, self.session, paths)
+            if len(paths) == 1 and paths[0].is_dir():
+                take_folder(self, paths[0], import_logs)
+            else:
+                import_logs()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if isinstance(event, QFileOpenEvent):  # how macOS hands over a double-clicked file

@@ -79,7 +79,9 @@ def likely_platform_kind(reading: Reading) -> PlatformKind:
     if "traffic" in variables or reading.format == "asos" or reading.remarks.choices:
         return "station"
     fluxes = any(VARIABLES[variable].group == "flux" for variable in variables)
-    return "tower" if fluxes or reading.timeline.period >= 5 * MINUTE else "mobile"
+    gases = any(VARIABLES[variable].group == "gas" for variable in variables)
+    turbulence = gases and "wind_w" in variables and "latitude" not in variables
+    return "tower" if fluxes or turbulence or reading.timeline.period >= 5 * MINUTE else "mobile"
 
 
 def _sha256(file: InputFile) -> str:

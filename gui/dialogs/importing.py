@@ -10,6 +10,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QComboBox, QHeaderView, QLineEdit, QProgressBar, QTreeWidgetItem, QWidget
 
+from app.analysing.first_analysis import offer_for_a_tower
 from app.analysing.suggesting import after_import, will_suit_a_survey
 from app.campaign.overview import Overview
 from app.imports.left_out import LeftOut, left_out
@@ -346,7 +347,7 @@ class ImportDialog(FormDialog):
         self.session.message.emit(f"Imported {counted(new, 'file')}.{known}{unused} {then}", bool(unused and not then))
         if grave:
             self.session.message.emit(" ".join(grave[:3]), True)
-        elif offer:
+        elif offer := offer or offer_for_a_tower(self.session.overview):
             self.session.remedies_offered.emit([offer])
         self.succeed()
 

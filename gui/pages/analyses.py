@@ -8,8 +8,8 @@ from PySide6.QtCore import QSignalBlocker, QTimer
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QLineEdit, QSizePolicy, QStackedWidget, QWidget
 
+from app.analysing.first_analysis import first_analysis
 from app.analysing.running import LoadedRun, load_run, run_analysis, unapproved_files
-from app.analysing.suggesting import suits_a_survey
 from app.analysing.surroundings import surroundings
 from app.campaign.loading import wind_directions
 from core.analysis.needs import readiness
@@ -97,12 +97,15 @@ class AnalysesPage(Page):
             self._forms[name].setObjectName("content")
             if name != "inversion" and (sectors := self._forms[name].findChild(QLineEdit, "sectors")):
                 self._forms[name].add_helper(
-                    button("Choose on the map…", partial(self._choose_sectors, sectors), name="rose")
+                    button("Choose on the map…", partial(self._choose_sectors, sectors), name="rose"), below="sectors"
                 )
             if files := self._forms[name].findChild(QLineEdit, "files"):
-                self._forms[name].add_helper(button("Set up from EddyPro…", self._choose_project, name="eddypro"))
+                files.editingFinished.connect(self._show_readiness)
                 self._forms[name].add_helper(
-                    button("Choose the folder of raw files…", partial(self._choose_folder, files), name="folder")
+                    button("Set up from EddyPro…", self._choose_project, name="eddypro"), below="files"
+                )
+                self._forms[name].add_helper(
+                    button("Choose the folder of raw files…", self._choose_folder, name="folder"), below="files"
                 )
         return self._forms[name]
 
@@ -111,9 +114,15 @@ class AnalysesPage(Page):
             self._form_area.takeWidget()  # out of the window, or it would slow every change of theme
             self._form_area.setWidget(self.form)
 
-    def _choose_folder(self, edit: QLineEdit) -> None:
+    def _choose_folder(self) -> None:
         for folder in ask_for_folder(self, "The folder of raw files"):
-            edit.setText(str(folder))
+            self.take_raw_files(folder)
+
+    def take_raw_files(self, folder: Path) -> None:
+        self._is_chosen = True
+        self.choice.setCurrentIndex(self.choice.findData("eddy-covariance"))
+        self.form.set_value("files", str(folder))
+        self._show_readiness()
 
     def _choose_project(self) -> None:
         for file in ask_to_open(self, "EddyPro's project or metadata", [".eddypro .metadata"]):
@@ -159,7 +168,7 @@ class AnalysesPage(Page):
     def refresh(self) -> None:
         if not self._is_chosen:
             with QSignalBlocker(self.choice):
-                self.choice.setCurrentIndex(self.choice.findData("survey") * suits_a_survey(self.session.overview))
+                self.choice.setCurrentIndex(max(self.choice.findData(first_analysis(self.session.overview)), 0))
         name, overview = self.choice.currentData(), self.session.overview
         analysis, form = find_analysis(name), self.form
         self._show_form()
@@ -278,7 +287,13 @@ class AnalysesPage(Page):
             name = label_of(find_analysis(self.choice.currentData()).settings, remedy.name)
         except SettingsProblem:  # of a run from a later Fluxvan
             return ""
-        return f"Go to “{name}”" if remedy.value is None else f"Run with “{name}” {as_text(remedy.value)}"
+        if remedy.value is None:
+            return f"Go to “{name}”"
+        if remedy.label:
+            return f"{remedy.label}: run again"
+        if isinstance(remedy.value, bool):
+            return f"Run with “{name}” {'on' if remedy.value else 'off'}"
+        return f"Run with “{name}” {as_text(remedy.value) or 'left empty'}"
 
     def follow(self, remedy: Remedy) -> None:
         """A suggested setting is applied and run, and any other setting is brought into view."""

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QMenu, QTabWidget, QWidget
 from app.analysing.running import LoadedRun
 from app.handover import exporting
 from core.analysis.result import Result
+from core.checks import worst_first
 from core.maps.layers import GridLayer, Layer, LineLayer, PointLayer
 from core.methods.registry import find_analysis
 from core.quantities.as_text import counted
@@ -141,7 +142,7 @@ class ResultView(QWidget):
         tables = [(f"{table.title} ({counted(len(table.rows), 'row')})", name) for name, table in result.tables.items()]
         fill_combo(self.table_box, tables)
         fill_combo(self.value_box, [("Anything", ""), *((one.label, name) for name, one in result.values.items())], "")
-        doubts = sum(one.state != "pass" for one in result.checks)
+        doubts = sum(one.state != "pass" for one in worst_first(result.checks))
         self.tabs.setTabText(self._checks_tab, f"Checks ({doubts} to read)" if doubts else "Checks")
         for tab, box in (
             (self._map_tab, self.layer_box),
