@@ -3,13 +3,16 @@
 import numpy as np
 import pandas as pd
 import pytest
+import rasterio
 from PySide6.QtWidgets import QAbstractSpinBox, QCheckBox, QComboBox, QFileDialog, QLineEdit
 
 from gui.dialogs.campaign import DetailsDialog, NewCampaignDialog
 from gui.dialogs.city_map import CityMapDialog
 from gui.dialogs.importing import ImportDialog
+from gui.dialogs.map_layer import MapLayerDialog
 from gui.dialogs.platform import PlatformDialog
 from gui.widgets.searching import SearchField
+from tests.core.maps.test_street_widths import street
 from tests.core.methods.laps import Laps
 from tests.support import drive
 
@@ -124,3 +127,22 @@ def test_each_dialog_shows_few_settings_until_more_are_asked_for(clicks, user, c
     user.click(dialog.panel.more)
     assert all(one.isVisible() for one in (dialog.panel.typed["time"], dialog.panel.level, dialog.save_as))
     user.click(dialog.cancel)
+
+
+def test_a_coarse_base_map_and_street_widths_in_feet_are_told_of(clicks, user, cli, monkeypatch):
+    place = {"crs": "EPSG:32631", "transform": rasterio.Affine(1000, 0, 500_000, 0, -1000, 5_761_000)}
+    with rasterio.open(path := cli.folder / "map.tif", "w", "GTiff", 4, 4, 1, dtype="uint8", **place) as raster:
+        raster.write(np.ones((1, 4, 4), np.uint8))
+    monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(path), ""))
+    user.click(user.menu("From an MBTiles"))
+    said = user.window.banner.text.text()
+    user.click(user.menu("None"))
+    assert "too coarse for streets (1,000 m a pixel)" in said
+
+    for unit, warned in (("automatic", True), ("ft", False)):
+        user.drop(cli.write("streets.geojson", street(width=30)))
+        dialog = user.dialog(MapLayerDialog)
+        assert dialog.unit.isVisible() and settings_on_show(dialog) <= MOST_SETTINGS
+        user.choose(dialog.unit, unit)
+        user.click(dialog.confirm)
+        assert ("too narrow" in user.window.banner.text.text()) == warned

@@ -64,7 +64,7 @@ def _unconfirmed(plumes: pd.DataFrame, gas: str) -> str:
     ]
     return (
         f"Met only once, and so not confirmed: {counted(len(once), 'plume')}. A passing vehicle does that, but so does "
-        f"a leak on a street that was seldom driven. Drive past the largest again: {listed(places)}."
+        f"a leak on a street that was seldom driven. Drive past the largest again: {'; '.join(places)}."
     ) * bool(places)
 
 

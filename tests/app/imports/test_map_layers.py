@@ -27,7 +27,7 @@ def test_a_layer_is_added_once_listed_checked_merged_and_removed(cli):
     place_tower(cli, 32631, X + 50_000, Y)
     path = write_raster(cli.folder / "cover.tif", np.array([[1, 2], [0, 3]], np.uint8), 32631, X, Y, 10, nodata=0)
     said = cli.ok("layer", cli.campaign, path, "--kind", "land-cover", "--classes", "1=Gebäude:building,2=lawn")
-    assert "far from tower" in said and "class 3: no kind of cover" in said and "Try: --classes 3=NAME:COVER" in said
+    assert "far from tower" in said and "is known for class 3" in said and "Try: --classes 3=NAME:COVER" in said
     assert "already" in cli.ok("layer", cli.campaign, path, "--kind", "land-cover")
     assert "2: lawn (vegetation)" in cli.ok("list", cli.campaign) and "whole" in cli.ok("check", cli.campaign)
     place_tower(cli, 32631, X, Y)
@@ -99,7 +99,7 @@ def test_covers_follow_from_names():
 def test_a_height_raster_can_be_only_one_kind(cli):
     cli.new()
     path = write_raster(cli.folder / "dsm.tif", np.full((4, 4), 80, np.float32), 32631, X, Y, 10)
-    assert "high for metres above the ground" in cli.ok("layer", cli.campaign, path, "--kind", "building-height")
+    assert "heights seem too large" in cli.ok("layer", cli.campaign, path, "--kind", "building-height")
     cli.ok("layer", cli.campaign, path, "--kind", "surface")
     assert [layer["kind"] for layer in cli.json("list", cli.campaign)["layers"]] == ["surface"]
     path = write_raster(cli.folder / "trees.tif", np.full((4, 4), 12, np.float32), 32631, X, Y, 10)
