@@ -62,6 +62,7 @@ class Column:
     instant: bool = False  # read at its stamp, in a table of averages
     description: str = ""  # from the remarks above its table
     later: int = 0  # microseconds by which its periods follow those of its rows
+    spare_for: str = ""  # the variable that it holds too, but that its reader takes from another column
 
     def texts(self) -> np.ndarray:
         """The cells as they were written, for a column of names or codes."""

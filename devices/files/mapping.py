@@ -8,7 +8,7 @@ from core.checks import Check, as_checks
 from core.errors import OpenQuestion
 from core.quantities.as_text import listed
 from core.quantities.units import find_unit
-from core.quantities.variables import VARIABLES
+from core.quantities.variables import VARIABLES, forms_of
 from devices import checks
 from devices.log import Column, Log, Remarks, key
 from devices.options import IGNORE, TIME_ROLES, ColumnMap
@@ -80,7 +80,7 @@ def apply_maps(name: str, log: Log, maps: Iterable[ColumnMap], remarks: Remarks)
         if wish.target in TIME_ROLES:
             continue
         column = log.columns[find_column(name, wish.column, sources)]
-        column.left_out = ""
+        column.left_out = column.spare_for = ""
         if wish.target == IGNORE:
             column.variable = None
             continue
@@ -115,6 +115,9 @@ def apply_maps(name: str, log: Log, maps: Iterable[ColumnMap], remarks: Remarks)
             if not any(owner is one for one in mapped):
                 spare.setdefault((column.variable, owner.source), []).append(column.source)
             column.variable = None
+    for column in (one for one in log.columns if one.spare_for and not one.variable):
+        if read := [one for one in log.columns if one.variable in forms_of(column.spare_for)]:
+            spare.setdefault((read[0].variable or "", listed(one.source for one in read)), []).append(column.source)
     for (variable, source), others in spare.items():
         remarks.warn(spare_columns(variable, source, others))
 

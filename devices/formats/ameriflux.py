@@ -9,7 +9,7 @@ from core.quantities.flags import Flag
 from core.quantities.units import PER_PERIOD
 from devices import checks
 from devices.files.known_names import identify
-from devices.files.mapping import names, recognise, spare_columns
+from devices.files.mapping import names, recognise
 from devices.log import Column, Log, Remarks, key
 from devices.tables.layout import Layout
 from devices.tables.table_format import TableFormat
@@ -90,8 +90,8 @@ def interpret(log: Log, remarks: Remarks) -> None:
     for variable in dict.fromkeys(column.variable for column in log.columns if column.variable):
         rivals = [column for column in log.columns if column.variable == variable]
         best = min(rivals, key=lambda column: ranks[column.source])
-        spare = [column.source for column in rivals if column is not best and not any(ranks[column.source][:3])]
         for column in rivals:
+            column.spare_for = "" if column is best or any(ranks[column.source][:3]) else variable
             column.variable = variable if column is best else None
         if best.source.upper().startswith("NEE"):
             net = (
@@ -101,8 +101,6 @@ def interpret(log: Log, remarks: Remarks) -> None:
             remarks.warn(checks.MEANING.warn(net, values=[variable]))
         elif variable == "co2_flux":
             remarks.test(checks.MEANING)
-        if spare:
-            remarks.warn(spare_columns(variable, best.source, spare))
     if len(log.columns) <= _MOST_OWN_COLUMNS:
         _add_other_names(log, ranks)
 

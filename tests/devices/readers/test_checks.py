@@ -51,6 +51,12 @@ CASES = [
     ("quality-grades", "warn", [tower("FC,FC_SSITC_TEST", "3,5")], [tower("FC,FC_SSITC_TEST", "3,1")]),
     ("unread-column", "warn", [table("co2,air_temperature (furlongs)", "400,290")], [SOUND]),
     ("spare-columns", "warn", [tower("TA_1_1_1,TA_1_2_1", "3,4")], [tower("TA_1_1_1", 3)]),
+    (
+        "spare-columns",
+        "warn",
+        [tower("TA_1_1_1,TA_1_2_1", "3,4"), "--map", "TA_1_1_1=air_temperature@9"],
+        [tower("TA_1_1_1,TA_1_2_1", "3,4"), "--map", "TA_1_2_1=air_temperature@2"],
+    ),
     ("station-or-counters", "fail", [COUNTS], [COUNTS, *ALL]),
     ("counter-sum", "warn", [COUNTS + "2024-05-01 12:00,A,5\n", *ALL], [COUNTS, *ALL]),
     ("repeated-period", "warn", [COUNTS + "2024-05-01 11:00,A,5\n", *ALL], [COUNTS, *ALL]),
