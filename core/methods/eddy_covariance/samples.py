@@ -121,7 +121,7 @@ def sampling_rate(times: Times) -> float:
     stride = min(50, max(len(times) // 20, 1))
     rate = stride * SECOND / max(usual_step(times[::stride]), 1)
     single = SECOND / max(usual_step(times), 1)
-    return usual_rate(rate, 0.01) or usual_rate(single, 0.01) or round(rate, 3)
+    return usual_rate(rate, 0.01) or usual_rate(single, 0.01) or round(rate, 3) or rate
 
 
 def stamp_delay(times: Times) -> int:
