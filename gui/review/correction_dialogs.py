@@ -158,7 +158,7 @@ class CalibrationDialog(_InstrumentDialog):
     title = "Calibration"
     purpose = (
         "For each gas, type its true value. Then select its steady readings on the trace, and press Use selection. "
-        "Those readings are flagged, as they are no air. To type what the analyser read instead, open More settings."
+        "Those readings are then flagged. To type what the analyser read instead, open More settings."
     )
 
     def build(self) -> None:

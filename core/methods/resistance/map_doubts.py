@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from core.analysis.result import Value
-from core.checks import Check, State
+from core.checks import Check, State, as_one
 from core.methods.resistance import checks, revisits
 from core.methods.resistance.checks import values_of
 from core.methods.resistance.coverage import Coverage
@@ -23,6 +23,7 @@ from core.remedies import Remedy
 _DISAGREEMENT = 2.3  # standard deviations
 _BETWEEN_PLATFORMS = 3  # times the assumed offset
 _BY_DEFAULT = "Turn off “As published” to correct that."
+_DRIVE_AGAIN = " Drive there again."
 _CORRECTED = Remedy.setting("as_published", False)
 
 
@@ -98,7 +99,7 @@ class _Gas:
             if shares := [plume.share * weight for plume, weight in weighted if plume.passed == passed]:
                 plumes, size = counted(len(shares), f"{self.formula} plume"), self.size(sum(shares))
                 if not passed:
-                    sentence = f"The mean owes about {size} to {plumes} where only one round went. Drive there again."
+                    sentence = f"The mean owes about {size} to {plumes} where only one round went.{_DRIVE_AGAIN}"
                 elif self.as_published:
                     sentence = f"The mean owes about {size} to {plumes} that no other round found. {_BY_DEFAULT}"
                 else:
@@ -162,10 +163,15 @@ class _Gas:
     def thin(self, spots: Sequence[dict[str, Any]]) -> Check:
         once = [spot["rank"] for spot in spots if spot["rounds_seen"] < 2]
         which = f"hot spot {once[0]}" if len(once) == 1 else f"hot spots {listed(once)}" if once else ""
-        sentence = (
-            f"Only one round saw {self.formula} {which}, so a passing vehicle may be the cause. Drive there again."
-        )
+        sentence = f"Only one round saw {self.formula} {which}, so a passing vehicle may be the cause.{_DRIVE_AGAIN}"
         return checks.THIN_HOT_SPOT.warn_if(once, sentence, values=(f"{self.gas}_flux_cell_max",))
+
+
+def _seen_once(found: list[Check]) -> list[Check]:
+    """Hot spots and plumes that only one round saw have one cause and one cure, and so one message."""
+    once = [one for one in found if one.is_raised and one.endswith(_DRIVE_AGAIN)]
+    message = " ".join(one.removesuffix(_DRIVE_AGAIN) for one in once) + _DRIVE_AGAIN
+    return [*as_one(once, message), *(one for one in found if one not in once)]
 
 
 def map_checks(survey: Survey, gas: str, values: dict[str, Value], spots: Sequence[dict[str, Any]]) -> list[Check]:
@@ -173,9 +179,8 @@ def map_checks(survey: Survey, gas: str, values: dict[str, Value], spots: Sequen
     return [
         *over_rounds((maps.number, one.background(maps)) for maps in one.rounds),
         one.standing(),
-        one.thin(spots),
+        *_seen_once([one.thin(spots), *one.plumes()]),
         *one.storage(),
-        *one.plumes(),
         *one.uneven(),
         *one.tower(),
         *one.platforms(),

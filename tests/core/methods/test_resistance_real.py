@@ -101,6 +101,8 @@ def test_birmingham_maps_methane_from_one_file_each(cli, data):
     assert 2.5 < cells["ch4"].max() <= 3.31
     np.testing.assert_allclose(cells["ch4_flux"], (cells["ch4"] - 1.9) * 100e3 / (8.31446 * 293.15) / 40, atol=1e-6)
     assert mentions(run["warnings"], "Wet CH₄ could not be converted")
+    assert sum("Drive there again" in one for one in run["warnings"]) == 1
+    assert mentions(run["warnings"], "Only one round saw", "The mean owes")
     assert mentions(run["warnings"], "Rounds 1", "leaps")
 
 
