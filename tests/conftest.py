@@ -8,6 +8,7 @@ import pytest
 from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
+from app.computer.workers import keep_algebra_to_one_thread
 from db import store
 from tests.support import DATA, Cli, lacking
 
@@ -20,10 +21,10 @@ settings.load_profile("quick")
 
 
 def pytest_collection_finish():
-    """The collector would otherwise keep going through all that the libraries and the tests have defined."""
-    gc.freeze()
+    gc.freeze()  # or the collector keeps going through all that imports have made
     gc.set_threshold(5000)
     bytes(30 * 2**20)  # as in main.py: glibc then reuses memory instead of mapping it afresh
+    keep_algebra_to_one_thread()  # as in a run; spare threads spin, and take the other process's core
 
 
 @pytest.fixture(autouse=True)

@@ -20,8 +20,9 @@ PER_YEAR = 1.38790  # kg CO₂ m⁻² for 1 µmol m⁻² s⁻¹
 
 
 def partition(table, without=("occupancy", "vegetation_index"), **settings):
-    settings = {"leaf_off": "11-01,04-14", "sectors": SECTORS, "draws": 50} | settings
-    return run(inputs_of(table, without), PartitionSettings(**settings))
+    """With fewer draws than a user may ask for, as these tests look at no interval."""
+    settings = PartitionSettings(**{"leaf_off": "11-01,04-14", "sectors": SECTORS} | settings)
+    return run(inputs_of(table, without), settings.model_copy(update={"draws": 12}))
 
 
 def raised(result):
