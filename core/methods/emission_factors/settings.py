@@ -39,8 +39,8 @@ class Traffic(Settings):
     sector: str | None = setting(
         None, "Sector for traffic", help="The name of one of the wind sectors.", main=True, empty="all but industry"
     )
-    first_hour: float = setting(7.0, "From", "h", _HOURS)
-    last_hour: float = setting(10.0, "To", "h", _HOURS)
+    first_hour: float = setting(7.0, "Traffic window from", "h", _HOURS)
+    last_hour: float = setting(10.0, "Traffic window to", "h", _HOURS)
     weekday_ratio: tuple[float, ...] = setting((1.0,), "Survey ratio, weekdays", "", (0, 1000), _RATIOS)
     weekend_ratio: tuple[float, ...] = setting((1.0,), "Survey ratio, weekends", "", (0, 1000), _RATIOS)
     errors: Literal["sampling", "spread"] = setting(
@@ -64,8 +64,8 @@ class Industry(Settings):
     sector_area: float | None = setting(None, "The sector's footprint", "km²", _AREA, empty="not known")
     site_area: float | None = setting(None, "The works", "km²", _AREA, empty="not known")
     traffic_ratio: float = setting(1.0, "Its traffic over the traffic sector's", "", (0, 100))
-    first_hour: float = setting(11.0, "From", "h", _HOURS)
-    last_hour: float = setting(14.0, "To", "h", _HOURS)
+    first_hour: float = setting(11.0, "Industry window from", "h", _HOURS)
+    last_hour: float = setting(14.0, "Industry window to", "h", _HOURS)
     hours: float = setting(3856.0, "Working hours in a year", "h", (0, 8784))
 
     @model_validator(mode="after")
@@ -77,8 +77,8 @@ class Industry(Settings):
 
 class Heating(Settings):
     threshold: float = setting(18.0, "Heating below", "°C", (-10, 30), main=True)
-    first_hour: float = setting(10.0, "From", "h", _HOURS)
-    last_hour: float = setting(14.0, "To", "h", _HOURS)
+    first_hour: float = setting(10.0, "Heating window from", "h", _HOURS)
+    last_hour: float = setting(14.0, "Heating window to", "h", _HOURS)
     degree_days: float | None = setting(None, "Degree-days in a year", "°C d", (0, 20_000), empty="measured")
 
 

@@ -112,7 +112,7 @@ def _as_seen(drivers: Drivers, tower: PlatformData, flux: Floats) -> Floats:
 def _on_storage(storage: Floats, filled: Filled) -> Check:
     known = float(np.isfinite(storage).mean())
     if known < 0.8 and filled.calm.any():
-        lack = f"{1 - known:.0%} of the periods have" if known else "the tower has"
+        lack = f"{1 - known:.0%} of the periods have" if known > 0.01 else "the tower has"
         return checks.STORAGE.unchecked(
             f"The net flux may be too high: {lack} no storage flux, so CO₂ that gathers in calm nights and leaves in "
             "the morning may count twice. Run Gap filling, which tests for that.",
