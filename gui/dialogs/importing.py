@@ -1,28 +1,25 @@
 """Importing logs: each is read first, so that the user sees what will go in, and where."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QComboBox, QHeaderView, QLineEdit, QProgressBar, QTreeWidgetItem, QWidget
+from PySide6.QtWidgets import QHeaderView, QLineEdit, QProgressBar, QTreeWidgetItem, QWidget
 
 from app.analysing.first_analysis import offer_for_a_tower
 from app.analysing.suggesting import after_import, will_suit_a_survey
-from app.campaign.overview import Overview
-from app.imports.left_out import LeftOut, left_out
-from app.imports.logs import ImportRequest, Outcome, earlier_import, import_files, likely_platform_kind, stored_logs
-from app.imports.profiles import find_profile, fitting_profile
+from app.imports.logs import ImportRequest, Outcome, import_files, likely_platform_kind, stored_logs
+from app.imports.profiles import find_profile
 from core.checks import raised_messages
 from core.errors import FluxvanError, NotALog, OpenQuestion
 from core.measurements.campaign import PLATFORM_KINDS, PlatformKind, Source
 from core.progress import Progress
 from core.quantities.as_text import counted, listed
 from core.quantities.times import readable
-from core.quantities.variables import VARIABLES
 from core.remedies import RUN_SURVEY, Remedy
 from devices import checks
 from devices.files.gathering import gather
@@ -30,11 +27,12 @@ from devices.files.input_file import InputFile
 from devices.files.map_files import is_map, map_file
 from devices.formats.registry import TITLES
 from devices.options import ReadOptions
-from devices.reading import Reading, inspect_file
+from devices.reading import Reading
 from gui.dialogs.form_dialog import FormDialog
+from gui.dialogs.import_candidate import Candidate, fit_of_remedy, inspect_candidate, is_track
 from gui.dialogs.map_layer import add_maps
 from gui.dialogs.read_options import ReadOptionsPanel
-from gui.dialogs.remembered_choices import recall, remember
+from gui.dialogs.remembered_choices import remember
 from gui.session import Session
 from gui.theme import theme
 from gui.widgets.basics import NumberEdit, button, column, combo, item_tree, label, panel, restyle, row, split, tip
@@ -42,67 +40,6 @@ from gui.widgets.basics import NumberEdit, button, column, combo, item_tree, lab
 _USUAL_NAMES: dict[PlatformKind, str] = {"mobile": "van", "tower": "tower", "station": "station"}
 _SKIP = ""
 _FILE, _CONTENT, _PLATFORM, _LAG = range(4)
-
-
-@dataclass(eq=False)
-class Candidate:
-    file: InputFile
-    item: QTreeWidgetItem
-    platform: QComboBox
-    lag: NumberEdit
-    options: ReadOptions = field(default_factory=ReadOptions)
-    reading: Reading | None = None
-    problem: BaseException | None = None
-    pending: bool = True
-    platform_chosen: bool = False
-    signature: str = ""
-    recalled: bool = False
-    own_choices: bool = False
-    tried: ReadOptions = field(default_factory=ReadOptions)
-    known_as: str = ""  # its name in the campaign, if it is there already
-    profile: str = ""  # the one that its choices are from
-    save_as: str = ""
-    left_out: list[LeftOut] = field(default_factory=list)
-
-
-def _inspect(candidate: Candidate, options: ReadOptions, overview: Overview, progress: Progress) -> Reading:
-    """As the import will read it: a file that is there already keeps the choices made for it."""
-    file = candidate.file
-    earlier = earlier_import(overview, file)
-    candidate.known_as = earlier.name if earlier else ""
-    if not candidate.signature:
-        fresh = not earlier and not candidate.own_choices
-        if fresh and (profile := fitting_profile(overview.profiles, file)):
-            options, candidate.profile = ReadOptions.from_json(profile.options), profile.name
-        candidate.tried = options
-        candidate.signature = Reading(file, options).signature
-        if fresh and not candidate.profile:
-            options = recall(candidate.signature, overview.details.timezone)
-            candidate.recalled = options != ReadOptions()
-    candidate.tried = options
-    candidate.left_out = []
-    reading = inspect_file(
-        file,
-        ReadOptions.from_json(earlier.options).updated(options) if earlier else options,
-        overview.details.zone,
-        progress,
-    )
-    candidate.left_out = left_out(reading)
-    return reading
-
-
-def _is_track(candidate: Candidate) -> bool:
-    """It holds nothing that comes through an inlet."""
-    columns = candidate.reading.columns.values() if candidate.reading else ()
-    groups = {VARIABLES[one.variable].group for one in columns if one.variable}
-    return "position" in groups and groups <= {"position", "instrument"}
-
-
-def _fit(remedy: Remedy, candidate: Candidate) -> tuple[bool, int]:
-    """A remedy is likeliest to be about a file with the column that it names, or else with columns to spare."""
-    columns = candidate.reading.columns if candidate.reading else {}
-    spare = sum(not one.variable and one.count > 0 for one in columns.values())
-    return checks.mapped_column(remedy) in columns, spare * (remedy.name == "map")
 
 
 class ImportDialog(FormDialog):
@@ -181,7 +118,7 @@ class ImportDialog(FormDialog):
         candidate.pending = True
         candidate.item.setText(_CONTENT, "Reading…")
         self._update_button()
-        work = partial(_inspect, candidate, candidate.options, self.session.overview)
+        work = partial(inspect_candidate, candidate, candidate.options, self.session.overview)
         done = partial(self._was_read, candidate)
         self.session.read(f"Reading {candidate.file.name}", work, done, self._topic(candidate), done)
 
@@ -200,7 +137,7 @@ class ImportDialog(FormDialog):
                 text += f", {counted(len(doubts), 'warning')}"
             if candidate.left_out:
                 text = f"! Leaves out {listed((one.column for one in candidate.left_out), most=2)}. {text}"
-        can_lag = not _is_track(candidate)
+        can_lag = not is_track(candidate)
         candidate.lag.setEnabled(can_lag)
         candidate.lag.setPlaceholderText("0" * can_lag)
         candidate.item.setText(_CONTENT, text)
@@ -218,7 +155,7 @@ class ImportDialog(FormDialog):
         self._update_button()
         if self._remedy and not any(one.pending for one in self.candidates):
             remedy, self._remedy = self._remedy, None
-            self.files.setCurrentItem(max(self.candidates, key=partial(_fit, remedy)).item)
+            self.files.setCurrentItem(max(self.candidates, key=partial(fit_of_remedy, remedy)).item)
             self.panel.follow(remedy)
 
     def _suggest_platform(self, candidate: Candidate) -> str:

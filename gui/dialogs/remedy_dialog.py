@@ -17,8 +17,8 @@ class RemedyDialog(FormDialog):
         self.controls: dict[str, tuple[str, QWidget]] = {}  # a button's text and where it leads, by the remedy's name
         self._remedies = column()
 
-    def set_content(self, content: QLayout) -> None:
-        super().set_content(content)
+    def set_content(self, content: QLayout, *more_buttons: QWidget) -> None:
+        super().set_content(content, *more_buttons)
         if isinstance(layout := self.layout(), QBoxLayout):
             layout.insertLayout(layout.indexOf(self.problem) + 1, self._remedies)
 
