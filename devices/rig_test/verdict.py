@@ -1,5 +1,6 @@
 """The verdict on a rig. It follows from the capture alone, so a saved test gives the same one anywhere."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from core.checks import Check, State, as_checks, worst
@@ -7,6 +8,7 @@ from core.quantities.as_text import counted, listed
 from devices.checks import MEANING
 from devices.live.instrument import Instrument
 from devices.protocols.registry import find_protocol, instrument_title
+from devices.protocols.unnamed import Unnamed
 from devices.rig_test import clock_checks, computer_checks, stream_checks, value_checks
 from devices.rig_test.capture import Capture
 from devices.rig_test.replay import Heard, replay
@@ -18,6 +20,7 @@ class Part:
 
     checks: list[Check]
     instrument: Instrument | None = None
+    unnamed: Sequence[Unnamed] = ()
 
     @property
     def name(self) -> str:
@@ -84,7 +87,7 @@ def _checks_of(heard: Heard, capture: Capture, gps_ahead: float | None) -> list[
 def judge(capture: Capture) -> Verdict:
     rig = [replay(one) for one in capture.traffic]
     gps_ahead = clock_checks.gps_offset(rig)
-    parts = [Part(_checks_of(one, capture, gps_ahead), one.instrument) for one in rig]
+    parts = [Part(_checks_of(one, capture, gps_ahead), one.instrument, one.decoder.unnamed) for one in rig]
     computer = [
         clock_checks.computer_clock(gps_ahead),
         computer_checks.disk(rig, capture.end - capture.start, capture.computer.free_bytes),

@@ -16,7 +16,9 @@ from devices.live.network_links import USUAL_ADDRESSES
 from devices.live.ports import Port, check_address, current_name, serial_ports
 from devices.options import ColumnMap, ReadOptions
 from devices.protocols.registry import PROTOCOLS
+from devices.protocols.unnamed import Unnamed, with_answers
 from gui.dialogs.form_dialog import zone_box
+from gui.live.naming import NamingDialog
 from gui.live.terminal import Terminal
 from gui.session import Session, describe_failure
 from gui.widgets.basics import (
@@ -63,7 +65,8 @@ class InstrumentRow(QFrame):
             [("Automatic", ""), *((f"Period's {e}", e) for e in ("start", "middle", "end"))],
             instrument.options.stamp or "",
         )
-        self.maps = QLineEdit("; ".join(map(str, instrument.options.maps)), placeholderText="Such as 2=co2; 3=h2o:%")
+        self.maps = QLineEdit("; ".join(map(str, instrument.options.maps)))
+        self.maps.setPlaceholderText("Test the rig asks what the values are. Or type it, as in 2=co2_wet; 3=h2o:%")
         if self._follows:
             self.maps.setPlaceholderText(
                 "Only for columns that are not recognised, such as Qh=sensible_heat_flux; Ta=air_temperature:K"
@@ -102,10 +105,18 @@ class InstrumentRow(QFrame):
         self._map_row.setHidden(not (PROTOCOLS[protocol].takes_map or has_maps))
 
     def show_maps(self, maps: Sequence[ColumnMap]) -> None:
-        """Those that were given while it was recorded."""
+        """Those that were given after a test, or while it was recorded."""
         self._given = replace(self._given, protocol=self.protocol.currentData())
         self.maps.setText("; ".join(map(str, maps)))
         self._show_map_row()
+
+    def ask_for_names(self, values: Sequence[Unnamed]) -> None:
+        def use(dialog: NamingDialog, answers: list[ColumnMap]) -> None:
+            self.show_maps(with_answers(self.instrument().options, answers).maps)
+            self._say("The values have names now. Test the rig again, to have them checked.")
+            dialog.succeed()
+
+        NamingDialog(self, self.protocol.currentText(), values, use).show()
 
     def _show_usual_address(self) -> None:
         if typed := self.port.lineEdit():

@@ -19,8 +19,14 @@ from gui.widgets.file_choice import ask_to_save
 _GIST = (PLAUSIBLE.code, FIX.code, CLOCK.code, BATTERY.code)
 
 
-def _remedy_text(remedy: Remedy) -> str:
+def _asks_for_names(part: Part, remedy: Remedy) -> bool:
+    return bool(part.unnamed) and remedy.name == "device" and ",map=" in str(remedy.value)
+
+
+def _remedy_text(part: Part, remedy: Remedy) -> str:
     """Testing again needs no button of its own."""
+    if _asks_for_names(part, remedy):
+        return "Name the values…"
     if remedy.name == "duration":
         return f"Test for {float(remedy.value or 0) / 60:.0f} minutes"
     return {"device": "Change its settings", SEND.name: "Save the test…"}.get(remedy.name, "")
@@ -28,6 +34,7 @@ def _remedy_text(remedy: Remedy) -> str:
 
 class RigTestView(QWidget):
     rig_wanted = Signal(int, str)  # the instrument to change and its setting, or -1
+    names_wanted = Signal(int, object)  # the instrument, and its values
     test_wanted = Signal(float)  # for so many seconds
 
     verdict: Verdict
@@ -52,7 +59,7 @@ class RigTestView(QWidget):
             self._cards.addWidget(self._card(index, part))
 
     def _card(self, index: int, part: Part) -> QWidget:
-        checks = ChecksView(partial(self._follow, index), _remedy_text)
+        checks = ChecksView(partial(self._follow, index), partial(_remedy_text, part))
         checks.show_checks(part.checks, folded=True)
         port = label(part.instrument.port if part.instrument else "", "quiet", wrap=True)
         name = panel(column(label(part.name, "strong", wrap=True), port, STRETCH, spacing=2))
@@ -68,6 +75,8 @@ class RigTestView(QWidget):
             self.test_wanted.emit(remedy.value)
         elif remedy == SEND:
             self._save()
+        elif _asks_for_names(part := self.verdict.parts[index], remedy):
+            self.names_wanted.emit(index, part.unnamed)
         else:
             self.rig_wanted.emit(index, str(remedy.value).rpartition(",")[2].partition("=")[0])
 

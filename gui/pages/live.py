@@ -1,6 +1,6 @@
 """The Live page: the rig, its test and one Record button, and the dashboard while recording."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -18,6 +18,7 @@ from core.methods.survey.settings import SurveySettings
 from core.progress import Progress
 from devices.files.input_file import InputFile
 from devices.live.instrument import Instrument
+from devices.protocols.unnamed import Unnamed
 from devices.rig_test.verdict import Verdict
 from gui.dialogs.approval import when_approved
 from gui.live.dashboard import Dashboard
@@ -66,6 +67,7 @@ class LivePage(Page):
         )
         self.verdict = RigTestView(session)
         self.verdict.rig_wanted.connect(self._show_rig)
+        self.verdict.names_wanted.connect(self._ask_for_names)
         self.verdict.test_wanted.connect(self.test_rig)
         self._below = QStackedWidget()
         self._below.addWidget(
@@ -132,6 +134,10 @@ class LivePage(Page):
         self._below.setCurrentIndex(0)
         if 0 <= index < len(self.rig.rows):
             self.rig.rows[index].focus_on(setting)
+
+    def _ask_for_names(self, index: int, values: Sequence[Unnamed]) -> None:
+        self._show_rig()
+        self.rig.rows[index].ask_for_names(values)
 
     def test_rig(self, duration: float) -> None:
         self.problem.hide()

@@ -2,7 +2,9 @@
 
 from app.campaign import describing
 from app.live.rig_test import replay_rig_test
+from app.live.simulating import Simulation
 from devices.live.instrument import Instrument
+from gui.live.naming import NamingDialog
 
 
 def test_cancel_a_failure_its_file_and_its_remedy(user, cli, monkeypatch):
@@ -29,3 +31,17 @@ def test_cancel_a_failure_its_file_and_its_remedy(user, cli, monkeypatch):
     assert "the port is not there" in replay_rig_test(cli.folder / "rig.json").checks[0]
     user.click(user.find("remedy:device"))
     assert live.rig.isVisible() and live.focusWidget() is live.rig.rows[0].port
+
+
+def test_values_without_names_are_named_from_the_verdict(user, cli, monkeypatch, request):
+    simulation = Simulation(["picarro"], speed=5)
+    request.addfinalizer(simulation.stop)
+    monkeypatch.setattr("gui.pages.live.DURATION", 2.0)
+    cli.new()
+    user.drop(cli.campaign)
+    live = user.go("live")
+    live.rig.set_instruments([Instrument("picarro", simulation.instruments[0].port, "van")])
+    user.click(live.test_button)
+    user.click(user.find("remedy:device"))
+    user.click(user.dialog(NamingDialog).confirm)
+    assert [one.target for one in live.rig.instruments()[0].options.maps] == ["co2_wet", "ch4_wet", "h2o"]
