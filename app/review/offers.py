@@ -193,7 +193,12 @@ def _puff_flag(gases: Sequence[_Gas], mark: Mark, order: int, arrivals: Sequence
     offer = _flag_offer(gases, mark, order, arrivals[0])
     if offer.action and lags_wait and max(arrivals) - min(arrivals) > _SAME_LAG * SECOND:
         return Offer(mark, f"{offer.finding} Set the lag first, or its flag would miss the other gas.", offer.period)
-    return offer
+    if not offer.action or not offer.period:
+        return offer
+    start, end = offer.period  # another gas's tail may be longer, and would pass for a plume of its own
+    plumes = [plume for gas in gases if (plume := plume_near(gas.as_read, arrivals[0]))]
+    edges = [edge for one in plumes if one.start <= end and one.end >= start for edge in (one.start, one.end)]
+    return replace(offer, period=(min([start, *edges]), max([end, *edges])))
 
 
 def _without_repeats(offers: list[Offer]) -> list[Offer]:

@@ -22,7 +22,7 @@ class _Gas:
 
 _GASES = {
     LORRY: _Gas(3, {"co2_wet": 560}),
-    SPAN_GAS: _Gas(45, {"co2_wet": SPAN_CO2, "h2o": 0, "ch4_wet": 2.02, "ch4": 2.02}),
+    SPAN_GAS: _Gas(50, {"co2_wet": SPAN_CO2, "h2o": 0, "ch4_wet": 2.02, "ch4": 2.02}),
     PUFF_TEST: _Gas(1, {"co2_wet": 750, "ch4_wet": 6, "ch4": 6}),
 }
 _NOISE = 2e-4  # of the value

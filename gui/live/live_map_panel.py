@@ -46,7 +46,7 @@ class LiveMapPanel(QWidget):
         self.verdict.setObjectName("verdict")
         self._to_drive = pg.PlotCurveItem(connect="finite", pen=pg.mkPen(QColor("#cc79a7"), width=4))
         self._to_drive.setSegmentedLineMode("on")
-        self._to_drive.setZValue(-0.5)
+        self._to_drive.setZValue(4)  # over the track of earlier rounds, which runs along the same streets
         self.map.view.addItem(self._to_drive)
         self.plume_marks = Dots(size=14, symbol="t", pen="white", brush="#d55e00")
         self.plume_marks.setZValue(6)

@@ -49,7 +49,9 @@ def test_what_follows_a_puff_does_not_give_its_lag(later):
 
 def test_a_puff_is_flagged_in_two_analysers_only_once_their_lags_agree(cli):
     cli.new()
-    methane = 2 + 0.001 * (marked_drive.SECONDS % 2) + 9.0 * (abs(marked_drive.SECONDS - 152) <= 2)
+    methane = (
+        2 + 0.001 * (marked_drive.SECONDS % 2) + np.interp(marked_drive.SECONDS, [149, 150, 154, 180], [0, 9, 9, 0])
+    )
     marked_drive.record(cli.campaign, marks=marked_drive.MARKS[:1], more_logs={"second": {"ch4": methane}})
     offers = find_offers(cli.campaign, "van")
     assert [one.name for one in offers] == ["lag-1-co2", "lag-1-ch4", ""]
