@@ -24,6 +24,7 @@ from gui.dialogs.platform import PlatformDialog
 from gui.dialogs.restoring import RestoreDialog
 from gui.help import TextWindow
 from gui.review.edit_dialog import EditDialog
+from gui.widgets.basics import Fold
 from tests.gui.painting import pixels_of
 from tests.raw_sites import eddypro
 from tests.support import ROOT, program
@@ -59,6 +60,10 @@ def test_a_field_day(user, tmp_path):
 def run(user, name, **typed):
     page = user.go("analyses")
     user.choose(page.choice, name)
+    for title in ("More settings", "Typed tower values") if typed else ():
+        fold = next(one for one in page.findChildren(Fold) if one.isVisible() and one.header.text().startswith(title))
+        if not fold.header.isChecked():
+            user.click(fold.header)
     for key, text in typed.items():
         user.type(user.find(key.replace("__", ".")), text)
     user.click(page.run_button)
