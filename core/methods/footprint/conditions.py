@@ -262,7 +262,7 @@ def read_conditions(tower: PlatformData, maps: Sequence[MapSource], settings: Ph
         roughness = ones * (estimate := _roughness_from_wind(height, length, wind, ustar))
         assumed["roughness"] = checks.ROUGHNESS_LENGTH.warn(
             f"The tower has no roughness length. Its wind profile gives {number(estimate, 2)} m, which is only a "
-            "rough stand-in. Give it, or add a map of heights.",
+            "rough stand-in, so the sensor may be too low for the model. Give it, or add a map of heights.",
             Remedy.field(platform.name, "roughness"),
         )
     if count := _mostly_missing(wind, ustar):

@@ -46,8 +46,7 @@ def _sublayer(air: Conditions, found: Footprints, model: str) -> list[Check]:
         )
         return [checks.ROUGHNESS_SUBLAYER.warn(message, give)]
     if air.from_wind:
-        message = "Without a roughness length of the tower's own, the sensor may be too low for the model. Give it."
-        return [checks.ROUGHNESS_SUBLAYER.unchecked(message, give)]
+        return [checks.ROUGHNESS_SUBLAYER.unchecked(air.assumed["roughness"], give)]
     if not found.valid.any():
         return []
     if air.by_sector is not None:  # dense roofs are smooth, so their roughness length hides a low sensor
