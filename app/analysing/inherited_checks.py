@@ -8,18 +8,21 @@ from core.checks import EVERY_VALUE, Check
 from core.conditions.solar_time import SOLAR_TIME, solar_time_checks
 from core.measurements import correction_checks, edits
 from core.measurements.calibration_doubts import calibration_doubts, stale_offsets
-from core.measurements.campaign import Edit, Source
+from core.measurements.campaign import DERIVED, Edit, Source
 from core.measurements.edit_history import steps
 from core.measurements.platform_data import PlatformData, series_title
+from core.methods.eddy_covariance.checks import NORTH_OFFSET
 from core.quantities.as_text import listed
 from core.quantities.variables import TRACE_GASES, forms_of
 from core.remedies import Remedy
+from db import runs
+from db.store import Store
 from devices import checks
 
 _LOSSES = (checks.TIME_STAMPS, checks.PLAUSIBLE, checks.LINES, checks.NUMBERS)  # what is left may be wrong too
 _AS_MADE = (correction_checks.SIDE_BY_SIDE, correction_checks.STEADY_GAS, correction_checks.LAG_SPREAD)
 _LEAST_LAG = 2.0  # s
-INHERITED = (*_LOSSES, checks.GRADES, SOLAR_TIME, *correction_checks.ASSUMPTIONS)
+INHERITED = (*_LOSSES, checks.GRADES, SOLAR_TIME, NORTH_OFFSET, *correction_checks.ASSUMPTIONS)
 
 
 def _about(subject: str, check: Check, remedy: Remedy | None) -> Check:
@@ -81,6 +84,21 @@ def _of_lags(overview: Overview, data: PlatformData, sources: list[Source], read
                 Remedy.action("lag", gas, data.platform.name),
             )
             return
+
+
+def turned_directions(store: Store, overview: Overview, data: PlatformData, sources: list[Source]) -> list[Check]:
+    """For a run that lays the wind on maps, if all directions come from a sonic whose bearing was assumed."""
+    givers = [one for one in sources if any(info.variable == "wind_direction" for info in overview.series_of(one))]
+    fluxes = overview.latest_run("eddy-covariance", data.platform.name)
+    if not (fluxes and "wind_direction" in data.variables_read and {one.kind for one in givers} == {DERIVED}):
+        return []
+    if not any(one.code == NORTH_OFFSET.code and one.is_raised for one in runs.load_result(store, fluxes.id).checks):
+        return []
+    message = (
+        f"The wind directions of {data.platform.name}, and any map made from them, may be turned: its sonic was "
+        "assumed to point north. Give the north offset in eddy covariance, and run both again."
+    )
+    return [NORTH_OFFSET.warn(message, Remedy.action("run", "eddy-covariance"), EVERY_VALUE)]
 
 
 def inherited_checks(overview: Overview, data: PlatformData, sources: list[Source], said: list[Check]) -> list[Check]:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from app.analysing.derived_series import give_to_tower
-from app.analysing.inherited_checks import inherited_checks
+from app.analysing.inherited_checks import inherited_checks, turned_directions
 from app.analysing.raw_files.finding import absolute
 from app.analysing.staleness import is_out_of_date
 from app.campaign.city import read_city
@@ -117,6 +117,8 @@ def compute_run(
     for one in filter(None, data.values()):
         sources = overview.sources_seen(one.platform, name, named)
         result.add_checks(*inherited_checks(overview, one, sources, result.checks))
+        if analysis.maps and one.platform.kind == "tower":
+            result.add_checks(*turned_directions(store, overview, one, sources))
     result.add_checks(*[SIMULATED_RESULTS] * simulated)
     result = replace(result, checks=analysis.in_order(result.checks))
     stored = settings.model_dump(mode="json")
