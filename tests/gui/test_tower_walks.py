@@ -83,6 +83,7 @@ def test_tharandt_from_its_table(user, tmp_path, data):
     assert filled.sum() * 1800 * 12.011e-6 == pytest.approx(expected["annual_sum"]["0.41625"], abs=1)
 
 
+@pytest.mark.walk
 def test_a_dropped_folder_of_raw_files_is_computed_or_imported(user, cli):
     cli.new()
     (folder := cli.folder / "raw").mkdir()
