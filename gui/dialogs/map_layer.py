@@ -25,11 +25,12 @@ if TYPE_CHECKING:
     from core.maps.description import Description
 
 _HINTS = {
-    "canopy": "cdsm|canopy|chm|tree",
+    "canopy": "cdsm|canopy|chm|(?<!s)tree",
     "surface": "dsm|surface",
     "terrain": "dem|dtm|terrain",
     "building-height": "height",
     "population": "pop",
+    STREETS: "street|road",
     LAND_COVER: r"land|cover|use|(?<![a-z])lc",
 }
 

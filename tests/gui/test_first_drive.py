@@ -66,7 +66,7 @@ def settings_on_show(dialog):
     )
 
 
-@pytest.mark.parametrize("way", [Clicks.by_button, Clicks.by_drop])
+@pytest.mark.parametrize("way", [Clicks.by_button, pytest.param(Clicks.by_drop, marks=pytest.mark.walk)])
 def test_two_files_reach_a_map_and_their_lag_is_mended_in_six_clicks(way, clicks, user, cli):
     """Simulated: one leak, and an inlet that takes 20 s."""
     laps = Laps(2).plume(504, 60)  # on a reading, in both directions
@@ -142,6 +142,7 @@ def test_a_coarse_base_map_and_street_widths_in_feet_are_told_of(clicks, user, c
     for unit, warned in (("automatic", True), ("ft", False)):
         user.drop(cli.write("streets.geojson", street(width=30)))
         dialog = user.dialog(MapLayerDialog)
+        assert dialog.kind.currentData() == "streets"
         assert dialog.unit.isVisible() and settings_on_show(dialog) <= MOST_SETTINGS
         user.choose(dialog.unit, unit)
         user.click(dialog.confirm)
