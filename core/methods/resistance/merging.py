@@ -8,7 +8,8 @@ from dataclasses import replace
 from core.checks import Check
 from core.quantities.as_text import listed
 
-_FIGURE = re.compile(r"([-−]?\d(?:[\d,.]*\d)?(?:e[-+]?\d+)?)")
+# A number that stands alone: not a part of a time, a date, a name or a range.
+_FIGURE = re.compile(r"(?<![^\s(])(?<! to )([-−+]?\d+(?:,\d{3})*(?:\.\d+)?)(?! to | ±)(?=[.,;)]*(?:\s|$))")
 
 
 def _range(figures: Sequence[str]) -> str:
