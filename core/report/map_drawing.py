@@ -176,8 +176,9 @@ def draw_map(
         axes.plot(*panel.metres(route.latitude, route.longitude).T, color="0.55", linewidth=0.7, zorder=0.2)
     draw_grid(panel, scene, layer, scale)
     for areas in scene.source_areas if marks else ():
-        draw_outlines(axes, areas, layer, _SOURCE_AREA_COLOUR)
-        add_footnote(panel.figure, "Pink rings: where the tower's flux comes from")
+        if panel.holds(panel.metres(areas.latitude, areas.longitude)).any():
+            draw_outlines(axes, areas, layer, _SOURCE_AREA_COLOUR)
+            add_footnote(panel.figure, "Pink rings: where the tower's flux comes from")
     if marks and isinstance(lines := scene.result.layers.get(layer.outlines), LineLayer):
         draw_outlines(axes, lines, layer, PALETTE[1])
     over = INK if scale.centred else PAPER
