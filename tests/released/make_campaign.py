@@ -168,8 +168,10 @@ def main():
         fill(draft := Path(name, "draft.fluxvan"), Path(name))
         keep_books(draft, Path(name))
         with open_store(draft) as store:  # it names no folder of this computer
-            store.database.execute("UPDATE runs SET settings = replace(settings, ?, 'E:')", [name])
+            for column in ("settings", "summary"):
+                store.database.execute(f"UPDATE runs SET {column} = replace({column}, ?, 'E:')", [name])
         assert not out.exists() and fluxvan(["copy", str(draft), str(out)]) == 0
+        assert name.encode() not in out.read_bytes()
     out.with_suffix(".json").write_text(
         json.dumps(contents(out), indent=1, ensure_ascii=False) + "\n", encoding="utf-8"
     )

@@ -21,7 +21,7 @@ def _offered(body, prefix=""):
             called = not any("property" in ast.unparse(one) or "." in ast.unparse(one) for one in node.decorator_list)
             yield prefix + node.name, _arguments(node) * called
         elif isinstance(node, ast.ClassDef):
-            fields = [one for one in node.body if isinstance(one, ast.AnnAssign)]
+            fields = [one for one in node.body if isinstance(one, ast.AnnAssign) and "kw_only" not in ast.unparse(one)]
             plain = not node.bases and any("dataclass" in ast.unparse(one) for one in node.decorator_list)
             arguments = [one.target.id + "=" * bool(one.value) for one in fields] * plain
             own = [one for one in node.body if isinstance(one, ast.FunctionDef)]
