@@ -18,8 +18,8 @@ VALID_ROUNDS = Assumption(
 )
 ROUND_RULES = Assumption(
     "round-rules",
-    "The valid rounds keep all five rules in every period.",
-    "Not checked where a rule lacks its input. Warns if one period fails a rule that the round's mean passes.",
+    "The valid rounds keep all five rules, also in each period's friction velocity and heat flux.",
+    "Not checked where a rule lacks its input. Warns if one period has too little of either.",
     (*_FLUXES, "valid_rounds"),
 )
 WATER_DILUTION = Assumption(

@@ -66,7 +66,9 @@ class TowerValues(Settings):
     c2h6: float | None = setting(None, "C₂H₆, dry", "ppm", (0, 1), empty="measured")
     co2_flux: float | None = _typed("co2_flux", help="Only compared with the map's mean.")
     ch4_flux: float | None = _typed("ch4_flux", help="Only compared with the map's mean.")
-    latent_heat_flux: float | None = _typed("latent_heat_flux", help="Only compared with the map's mean.")
+    latent_heat_flux: float | None = _typed(
+        "latent_heat_flux", help="Compared with the map's mean. It also helps to dry a gas that has no H₂O beside it."
+    )
 
 
 def _share(label: str) -> Any:
