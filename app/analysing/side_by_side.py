@@ -32,7 +32,8 @@ def side_by_side(first: tuple[Run, Result], second: tuple[Run, Result]) -> Table
     for name, value in (before.values | after.values).items():
         a, b = before.values.get(name), after.values.get(name)
         change = ""
-        if a and b and a.text != b.text and a.value != b.value:
+        # The difference of two rough values would claim digits that neither has.
+        if a and b and a.text != b.text and a.value != b.value and not (a.interval or b.interval):
             change = "+" * (b.value > a.value) + (
                 f"{b.value - a.value:,}" if isinstance(b.value - a.value, int) else number(b.value - a.value)
             )

@@ -56,7 +56,8 @@ class Step:
             case edits.FLAG | edits.FILTER:
                 return f"{label}: {counted(self.removed or 0, 'value')} flagged, {values['what']}"
             case edits.CALIBRATION:
-                line = f"{values['gain']:.5f} × reading {values['intercept']:+.4g}"
+                intercept = round(values["intercept"], 9) or 0  # a span gas alone leaves rounding error here
+                line = f"{values['gain']:.5f} × reading {intercept:+.4g}"
                 gas = f"; {counted(self.removed, 'reading')} of gas flagged" if self.removed else ""
                 return f"{label} calibrated at {readable(values['time'], zone)}: {line}{how}{gas}"
             case edits.OFFSET:

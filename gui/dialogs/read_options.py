@@ -167,7 +167,10 @@ class ReadOptionsPanel(QWidget):
         for name, cell in self._cells.items():
             applies = name not in _RARE or (name == "sheet" and sheets > 1)
             cell.setVisible(name in ("timezone", *self._needed) or (more and applies))
-        self._height.setVisible(more or bool(self.level.text()))
+        # Without heights, a second inlet that is given the same variable takes the place of the first.
+        chosen = [wish.column for wish in self._options.maps if wish.target in VARIABLES]
+        by_hand = (one := self._selected()) is not None and one.source in chosen
+        self._height.setVisible(more or by_hand or bool(self.level.text()))
 
     def show_file(
         self,

@@ -89,6 +89,7 @@ class ReportPage(Page):
         for changed in (self.runs.itemChanged, self.title.textEdited, self.authors.textEdited):
             changed.connect(lambda: self._pause.start())
         self.choice.currentIndexChanged.connect(self._make_preview)
+        self.choice.currentIndexChanged.connect(self._open_button.hide)  # it would open the paper before this one
         self.runs.itemChanged.connect(lambda item: self._settled(self._run_of(item).analysis))
         base_map_choice.changed.connect(self._base_map_changed)
         self._show_logo()

@@ -168,7 +168,7 @@ class ReviewPage(Page):
         elif dialog.ticks:  # what colours the route, which after a click on a source is its gas
             dialog.aim_at(list(dialog.ticks)[self.colour_box.currentIndex()])
         dialog.accepted.connect(self._edit_made)
-        dialog.show()
+        dialog.show_aside()
         return dialog
 
     def _edit_made(self) -> None:

@@ -92,6 +92,13 @@ class EditDialog(RemedyDialog):
         work = self.work()
         self.session.change(self.title, lambda path, _: work(path), self._done, self.fail)
 
+    def show_aside(self) -> None:
+        """Over the map, because in the middle it would hide the traces on which one selects."""
+        self.show()
+        if page := self.parentWidget():
+            right = min(page.window().geometry().right(), self.screen().availableGeometry().right())
+            self.move(right - self.frameGeometry().width(), self.y())
+
     def fit(self) -> None:
         """To what is on show, and with its buttons on the screen."""
         if layout := self.layout():
