@@ -369,4 +369,9 @@ class ReadOptionsPanel(QWidget):
             wish = ColumnMap(
                 one.source, self.variable.currentData(), self.unit.currentData() if keep_unit else None, height
             )
+            place = wish.target, wish.height
+            rival = next((two for two in self._columns if two is not one and (two.variable, two.height) == place), None)
             self._emit(self._options.updated(ReadOptions(maps=(wish,))))
+            if rival and wish.target != "traffic":  # counters are summed
+                both = f"To read both, give {one.source} its height, and then choose {rival.source} again with its own."
+                show_text(self._hint, f"{one.source} is read in place of {rival.source}. {both}")

@@ -36,6 +36,12 @@ def test_two_inlets_of_one_gas_get_their_heights_without_more_options(user, cli)
         user.qtbot.keyClick(panel.level, Qt.Key.Key_Return)
         user.wait()
     assert [panel.table.topLevelItem(row).text(3) for row in (1, 2)] == ["CO₂, dry at 15 m", "CO₂, dry at 50 m"]
+    assert not panel._hint.isVisible()
+    panel.level.selectAll()
+    user.qtbot.keyClicks(panel.level, "15")
+    user.qtbot.keyClick(panel.level, Qt.Key.Key_Return)
+    user.wait()
+    assert panel._hint.isVisible() and "b is read in place of a" in panel._hint.text()
     user.click(user.dialog(ImportDialog).cancel)
 
 

@@ -213,6 +213,7 @@ def test_a_partner(user, cli, monkeypatch):
     assert program("pdftotext", cli.folder / "report.pdf", "-").startswith("For the city")
 
 
+@pytest.mark.backups
 def test_the_window_backs_up_and_restores(user, cli):
     cli.ok("new", cli.campaign, "--timezone", "UTC")
     user.drop(cli.campaign)

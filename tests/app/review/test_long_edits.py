@@ -80,4 +80,4 @@ def test_doubts_do_not_depend_on_where_the_readings_are_cut():
     found = doubts_in_parts(edits, parts, count, zone, "van")
     assert found == calibration_doubts(edits, readings, zone, "van")
     # By hand: every third reading is 900, and of 86.8 days, 55.8 lie over 30 after the last calibration.
-    assert "near 900 ppm" in found[0].message and "64% of" in found[2].message and "(up to 86)" in found[2].message
+    assert "near 900 ppm" in found[0].message and "64% of" in found[2].message and "(up to 86 days)" in found[2].message

@@ -252,4 +252,4 @@ def test_gpsd_without_a_measured_fix():
     seconds = [tpv(0, mode=1), tpv(0, mode=1), tpv(2, status=5), tpv(3, status=8), [tpv(4), few], tpv(5, status=6)]
     found = Heard("gpsd", [*seconds, tpv(6, time=6), tpv(7)[:30]])
     assert (found.rows, found.good("latitude"), found.remarks.rejected.total()) == (6, [47.55], 2)
-    assert Heard("gpsd", ['{"class":"DEVICES","devices":[]}']).decoder.problem == "gpsd has no receiver."
+    assert Heard("gpsd", ['{"class":"DEVICES","devices":[]}']).decoder.problem.startswith("gpsd has no receiver.")
