@@ -30,5 +30,5 @@ def corrections_after(version: str, corrections: Iterable[Correction], result: R
 
 def older_method(version: str, corrections: Iterable[Correction]) -> list[str]:
     """What to say beside a run of `version`, if anything."""
-    note = f"Made by Fluxvan {version}, before corrections to the method that may change it. Run it again before you quote it."
+    note = f"Made by Fluxvan {version}, before corrections that may change it. Run it again before you quote it."
     return [note] if corrections_after(version, corrections, None) else []
